@@ -1,0 +1,3 @@
+# The README's test command, with the programs that some tests compare against.
+need_debian chromium fonts-liberation dynare dynare-doc octave
+go test ./...

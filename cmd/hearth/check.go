@@ -1,0 +1,43 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/hearth-econ/hearth/internal/catalog"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/score"
+)
+
+func init() { commands = append(commands, checkCommand) }
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "check [PAPER...]",
+		Short:   "Set every printed number against the computed one",
+		Example: "  hearth check --totals\n  hearth check janicko --format csv",
+	}
+	format := addFormatFlag(cmd)
+	totals := cmd.Flags().Bool("totals", false, "print only each paper's count of verdicts")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		papers, err := catalog.Choose(args)
+		if err != nil {
+			return usageError{err}
+		}
+		cards := make([]*frame.Frame, len(papers))
+		for i, p := range papers {
+			if cards[i], err = p.Scorecard(cmd.Context()); err != nil {
+				return err
+			}
+		}
+		all := frame.Stack(cards...).Titled("Scorecard")
+		if *totals {
+			return format.print(cmd, score.Totals(all, "paper"))
+		}
+		if err := format.print(cmd, all); err != nil || *format != "text" {
+			return err
+		}
+		cmd.Println()
+		return format.print(cmd, score.Totals(all, "paper"))
+	}
+	return cmd
+}

@@ -1,0 +1,249 @@
+// Package chart draws frames as interactive figures, each with a static picture
+// for places where scripts do not run.
+//
+// A chart starts from one layer and is refined by chained calls:
+//
+//	chart.Lines(life, "age", "owns").By("region").
+//		Points(survey, "age", "owns").Named("Survey").
+//		Title("Homeownership").X("Age (years)").Y("Share who own")
+//
+// Each call returns a new chart. A mistake travels down the chain and is
+// reported by [Chart.Err] or when the chart is shown. A missing value leaves a gap.
+package chart
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+type mark int
+
+const (
+	lineMark mark = iota
+	pointMark
+	barMark
+	bandMark
+	heatMark
+)
+
+// layer is one call such as Lines: columns of a frame, drawn with one mark.
+type layer struct {
+	mark   mark
+	data   *frame.Frame
+	x      string
+	ys     []string
+	by     string
+	names  []string
+	dashed bool
+}
+
+// rule is a reference line across the plot.
+type rule struct {
+	vertical bool
+	at       float64
+	label    string
+}
+
+type axisSettings struct {
+	title     string
+	log       bool
+	fixed     bool
+	low, high float64
+}
+
+// Chart is a figure: layers on shared axes, or panels of other charts.
+type Chart struct {
+	title, note         string
+	x, y                axisSettings
+	layers              []layer
+	rules               []rule
+	stacked, horizontal bool
+	panels              []*Chart
+	err                 error
+}
+
+// Lines draws each of the columns ys against the column x.
+func Lines(data *frame.Frame, x string, ys ...string) *Chart { return new(Chart).Lines(data, x, ys...) }
+
+// Points draws each of the columns ys against the column x, unconnected.
+func Points(data *frame.Frame, x string, ys ...string) *Chart {
+	return new(Chart).Points(data, x, ys...)
+}
+
+// Bars draws a group of bars, one for each of the columns ys, at each value of x.
+func Bars(data *frame.Frame, x string, ys ...string) *Chart {
+	return new(Chart).with(layer{mark: barMark, data: data, x: x, ys: ys})
+}
+
+// HeatMap colours a cell for each row, at the values of the columns x and y.
+func HeatMap(data *frame.Frame, x, y, value string) *Chart {
+	return new(Chart).with(layer{mark: heatMark, data: data, x: x, ys: []string{y, value}})
+}
+
+// Panels sets charts side by side as small multiples, under one legend. Series
+// of the same name have the same colour in all of them.
+func Panels(charts ...*Chart) *Chart {
+	if len(charts) == 0 {
+		return Failed(errors.New("Panels needs at least one chart"))
+	}
+	for _, c := range charts {
+		if err := c.Err(); err != nil {
+			return Failed(err)
+		}
+		if c.panels != nil {
+			return Failed(errors.New("panels cannot hold panels; pass all the charts to one call of Panels"))
+		}
+	}
+	return &Chart{panels: slices.Clone(charts)}
+}
+
+// Failed is a chart that carries only an error, for a function that returns a
+// chart to be chained.
+func Failed(err error) *Chart { return &Chart{err: err} }
+
+// Err is the first mistake made in building the chart, or nil.
+func (c *Chart) Err() error {
+	if c == nil {
+		return errors.New("the chart is nil; check the error of the call that should have made it")
+	}
+	return c.err
+}
+
+// Lines adds lines to the chart.
+func (c *Chart) Lines(data *frame.Frame, x string, ys ...string) *Chart {
+	return c.with(layer{mark: lineMark, data: data, x: x, ys: ys})
+}
+
+// Points adds points to the chart. Points named like a line take its colour.
+func (c *Chart) Points(data *frame.Frame, x string, ys ...string) *Chart {
+	return c.with(layer{mark: pointMark, data: data, x: x, ys: ys})
+}
+
+// Band shades the area between two columns, in the colour of the line that has
+// its name, or else of the line before it.
+func (c *Chart) Band(data *frame.Frame, x, low, high string) *Chart {
+	return c.with(layer{mark: bandMark, data: data, x: x, ys: []string{low, high}})
+}
+
+// By splits the last layer into one series for each value of a column.
+func (c *Chart) By(column string) *Chart {
+	return c.editLayer(func(l *layer) error {
+		l.by = column
+		_, err := l.data.Column(column)
+		return err
+	})
+}
+
+// Named gives the last layer's series their names in the legend, in order.
+func (c *Chart) Named(names ...string) *Chart {
+	return c.editLayer(func(l *layer) error {
+		l.names = names
+		return nil
+	})
+}
+
+// Dashed draws the last layer's lines with dashes.
+func (c *Chart) Dashed() *Chart {
+	return c.editLayer(func(l *layer) error {
+		l.dashed = true
+		return nil
+	})
+}
+
+// Title sets the heading.
+func (c *Chart) Title(title string) *Chart { return c.edit(func(d *Chart) { d.title = title }) }
+
+// Note sets the text below the chart: the source, or that its data are synthetic.
+func (c *Chart) Note(note string) *Chart { return c.edit(func(d *Chart) { d.note = note }) }
+
+// X titles the axis of x, with its unit. On panels it serves those without their own.
+func (c *Chart) X(title string) *Chart { return c.edit(func(d *Chart) { d.x.title = title }) }
+
+// Y titles the axis of y, with its unit. On panels it serves those without their own.
+func (c *Chart) Y(title string) *Chart { return c.edit(func(d *Chart) { d.y.title = title }) }
+
+// LogX puts x on a logarithmic scale.
+func (c *Chart) LogX() *Chart { return c.edit(func(d *Chart) { d.x.log = true }) }
+
+// LogY puts y on a logarithmic scale.
+func (c *Chart) LogY() *Chart { return c.edit(func(d *Chart) { d.y.log = true }) }
+
+// YRange fixes the ends of the axis of y.
+func (c *Chart) YRange(low, high float64) *Chart {
+	if !(low < high) || math.IsInf(high-low, 0) {
+		return Failed(fmt.Errorf("YRange(%v, %v) needs two finite numbers, the lower first", low, high))
+	}
+	return c.edit(func(d *Chart) { d.y.fixed, d.y.low, d.y.high = true, low, high })
+}
+
+// RuleY draws a reference line at a value of y; the label may be empty.
+func (c *Chart) RuleY(y float64, label string) *Chart { return c.withRule(rule{false, y, label}) }
+
+// RuleX draws a reference line at a value of x; the label may be empty.
+func (c *Chart) RuleX(x float64, label string) *Chart { return c.withRule(rule{true, x, label}) }
+
+// Stacked piles the bars of each group on one another.
+func (c *Chart) Stacked() *Chart { return c.edit(func(d *Chart) { d.stacked = true }) }
+
+// Horizontal lays bars on their side, which suits long names and population
+// pyramids. X still titles the categories and Y the values.
+func (c *Chart) Horizontal() *Chart { return c.edit(func(d *Chart) { d.horizontal = true }) }
+
+func (c *Chart) edit(change func(*Chart)) *Chart {
+	if err := c.Err(); err != nil {
+		return Failed(err)
+	}
+	d := *c
+	d.layers, d.rules = slices.Clone(c.layers), slices.Clone(c.rules)
+	change(&d)
+	return &d
+}
+
+func (c *Chart) editLayer(change func(*layer) error) *Chart {
+	return c.edit(func(d *Chart) {
+		if len(d.layers) == 0 {
+			d.err = errors.New("By, Named and Dashed change a layer; call them on each chart before Panels")
+			return
+		}
+		d.err = change(&d.layers[len(d.layers)-1])
+	})
+}
+
+func (c *Chart) withRule(r rule) *Chart {
+	if math.IsNaN(r.at) || math.IsInf(r.at, 0) {
+		return Failed(fmt.Errorf("the reference line %q is at %v; give it a finite number", r.label, r.at))
+	}
+	return c.edit(func(d *Chart) { d.rules = append(d.rules, r) })
+}
+
+func (c *Chart) with(l layer) *Chart {
+	return c.edit(func(d *Chart) {
+		d.layers = append(d.layers, l)
+		if d.err = l.check(); d.panels != nil {
+			d.err = errors.New("a layer cannot be added to panels; add it to each chart before Panels")
+		}
+	})
+}
+
+func (l layer) check() error {
+	if _, err := l.data.Column(l.x); err != nil {
+		return err
+	}
+	if len(l.ys) == 0 {
+		return fmt.Errorf("name at least one column to draw against %q", l.x)
+	}
+	for i, y := range l.ys {
+		column, err := l.data.Column(y)
+		if err != nil {
+			return err
+		}
+		if column.Kind() == frame.Text && (l.mark != heatMark || i > 0) {
+			return fmt.Errorf("column %q holds text and cannot be drawn; to split the series by it, use By(%q)", y, y)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,70 @@
+package frame
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Titled returns the frame with a title, shown above it.
+func (f *Frame) Titled(title string) *Frame {
+	return f.edited(func(g *Frame) { g.title = title })
+}
+
+// Noted returns the frame with a note, shown below it.
+func (f *Frame) Noted(note string) *Frame {
+	return f.edited(func(g *Frame) { g.note = note })
+}
+
+// Named returns the frame with a short name such as "T7". A notebook that
+// shows a named table also saves it as NAME.csv when it is run headless.
+func (f *Frame) Named(name string) *Frame {
+	return f.edited(func(g *Frame) { g.name = name })
+}
+
+// Labelled returns the frame with a description on one column; see [Column.Labelled].
+func (f *Frame) Labelled(column, label string) *Frame {
+	return f.editedColumns([]string{column}, func(c *Column) { c.label = label })
+}
+
+// Decimals sets how many decimals readers see in the named columns, or in all
+// but the first if none is named. CSV and JSON keep every digit.
+func (f *Frame) Decimals(n int, columns ...string) *Frame {
+	if n < 0 || n > 17 {
+		return Failed(fmt.Errorf("cannot show %d decimals; choose from 0 to 17", n))
+	}
+	if names := f.Names(); len(columns) == 0 && len(names) > 0 {
+		columns = names[1:]
+	}
+	return f.editedColumns(columns, func(c *Column) { c.decimals, c.hasDecimals = n, true })
+}
+
+// Caption returns what [Frame.Named], [Frame.Titled] and [Frame.Noted] set.
+func (f *Frame) Caption() (name, title, note string) {
+	if f == nil {
+		return "", "", ""
+	}
+	return f.name, f.title, f.note
+}
+
+func (f *Frame) edited(edit func(*Frame)) *Frame {
+	if err := f.Err(); err != nil {
+		return Failed(err)
+	}
+	g := *f
+	g.columns = slices.Clone(f.columns)
+	edit(&g)
+	return &g
+}
+
+func (f *Frame) editedColumns(names []string, edit func(*Column)) *Frame {
+	for _, name := range names {
+		if _, err := f.Column(name); err != nil {
+			return Failed(err)
+		}
+	}
+	return f.edited(func(g *Frame) {
+		for _, name := range names {
+			edit(&g.columns[g.position(name)])
+		}
+	})
+}

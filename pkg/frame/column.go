@@ -1,0 +1,130 @@
+package frame
+
+import (
+	"math"
+	"strconv"
+)
+
+// Kind is what a column holds.
+type Kind int
+
+// The kinds of column.
+const (
+	Number Kind = iota
+	Text
+)
+
+// Column is a named series. It shares the slice that it was made from, so do
+// not change that slice afterwards.
+type Column struct {
+	name, label string
+	kind        Kind
+	numbers     []float64
+	texts       []string
+	decimals    int
+	hasDecimals bool
+}
+
+// Numbers makes a column of numbers.
+func Numbers(name string, values []float64) Column {
+	return Column{name: name, kind: Number, numbers: values}
+}
+
+// Ints makes a column of numbers from whole ones.
+func Ints(name string, values []int) Column {
+	numbers := make([]float64, len(values))
+	for i, v := range values {
+		numbers[i] = float64(v)
+	}
+	return Numbers(name, numbers)
+}
+
+// Sequence makes the column first, first+1, ..., last.
+func Sequence(name string, first, last int) Column {
+	numbers := make([]float64, max(last-first+1, 0))
+	for i := range numbers {
+		numbers[i] = float64(first + i)
+	}
+	return Numbers(name, numbers)
+}
+
+// Texts makes a column of text.
+func Texts(name string, values []string) Column {
+	return Column{name: name, kind: Text, texts: values}
+}
+
+// Labelled gives the column a description with its unit, such as "Age (years)".
+// Charts use it as the axis title or legend entry.
+func (c Column) Labelled(label string) Column {
+	c.label = label
+	return c
+}
+
+// Name is the column's key in its frame.
+func (c Column) Name() string { return c.name }
+
+// Label is the column's description, or its name if it has none.
+func (c Column) Label() string {
+	if c.label == "" {
+		return c.name
+	}
+	return c.label
+}
+
+// Kind is what the column holds.
+func (c Column) Kind() Kind { return c.kind }
+
+// Len is the number of values.
+func (c Column) Len() int {
+	if c.kind == Text {
+		return len(c.texts)
+	}
+	return len(c.numbers)
+}
+
+// Number is the value in row i, or NaN in a column of text.
+func (c Column) Number(i int) float64 {
+	if c.kind == Text {
+		return math.NaN()
+	}
+	return c.numbers[i]
+}
+
+// Text is the value in row i written in full, or "" if it is missing.
+func (c Column) Text(i int) string {
+	if c.kind == Text {
+		return c.texts[i]
+	}
+	return exactText(c.numbers[i])
+}
+
+// exactText is the shortest text that reads back as the same number.
+func exactText(x float64) string {
+	switch size := math.Abs(x); {
+	case math.IsNaN(x):
+		return ""
+	case x == 0:
+		return "0"
+	case size >= 1e-5 && size < 1e16:
+		return strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+// take returns the given rows of the column, in that order.
+func (c Column) take(rows []int) Column {
+	if c.kind == Text {
+		c.texts = gather(c.texts, rows)
+	} else {
+		c.numbers = gather(c.numbers, rows)
+	}
+	return c
+}
+
+func gather[T any](values []T, rows []int) []T {
+	out := make([]T, len(rows))
+	for i, row := range rows {
+		out[i] = values[row]
+	}
+	return out
+}

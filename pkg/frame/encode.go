@@ -1,0 +1,55 @@
+package frame
+
+import (
+	"bytes"
+	"encoding/gob"
+	"fmt"
+)
+
+const encodingVersion = 1
+
+type storedFrame struct {
+	Version           int
+	Name, Title, Note string
+	Columns           []storedColumn
+}
+
+type storedColumn struct {
+	Name, Label string
+	Kind        Kind
+	Numbers     []float64
+	Texts       []string
+	Decimals    int
+	HasDecimals bool
+}
+
+// MarshalBinary lets a frame be part of a memoised result.
+func (f *Frame) MarshalBinary() ([]byte, error) {
+	if err := f.Err(); err != nil {
+		return nil, err
+	}
+	stored := storedFrame{Version: encodingVersion, Name: f.name, Title: f.title, Note: f.note}
+	for _, c := range f.columns {
+		stored.Columns = append(stored.Columns, storedColumn{c.name, c.label, c.kind, c.numbers, c.texts, c.decimals, c.hasDecimals})
+	}
+	var out bytes.Buffer
+	err := gob.NewEncoder(&out).Encode(stored)
+	return out.Bytes(), err
+}
+
+// UnmarshalBinary reverses [Frame.MarshalBinary].
+func (f *Frame) UnmarshalBinary(data []byte) error {
+	var stored storedFrame
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&stored); err != nil {
+		return fmt.Errorf("the stored table is damaged: %w", err)
+	}
+	if stored.Version != encodingVersion {
+		return fmt.Errorf("the stored table has format %d, and this hearth reads format %d; upgrade hearth", stored.Version, encodingVersion)
+	}
+	columns := make([]Column, len(stored.Columns))
+	for i, c := range stored.Columns {
+		columns[i] = Column{name: c.Name, label: c.Label, kind: c.Kind, numbers: c.Numbers, texts: c.Texts, decimals: c.Decimals, hasDecimals: c.HasDecimals}
+	}
+	*f = *New(columns...).Named(stored.Name).Titled(stored.Title).Noted(stored.Note)
+	return f.err
+}

@@ -1,0 +1,234 @@
+package frame
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"html"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/hearth-econ/hearth/internal/suggest"
+)
+
+// A bufio.Writer keeps its first error, so writers leave checking to Flush.
+var writers = []struct {
+	format string
+	write  func(*Frame, *bufio.Writer)
+}{
+	{"text", (*Frame).writeText},
+	{"csv", (*Frame).writeCSV},
+	{"json", (*Frame).writeJSON},
+	{"markdown", (*Frame).writeMarkdown},
+	{"html", (*Frame).writeHTML},
+}
+
+// Formats lists the formats that [Frame.Write] knows.
+func Formats() []string {
+	formats := make([]string, len(writers))
+	for i, w := range writers {
+		formats[i] = w.format
+	}
+	return formats
+}
+
+// Write writes the whole frame in one of the [Formats]. CSV and JSON hold the
+// data alone, with every digit; the others are rounded and captioned for reading.
+func (f *Frame) Write(w io.Writer, format string) error {
+	if err := f.Err(); err != nil {
+		return err
+	}
+	for _, writer := range writers {
+		if writer.format == format {
+			buffered := bufio.NewWriter(w)
+			writer.write(f, buffered)
+			return buffered.Flush()
+		}
+	}
+	return suggest.Unknown("format", format, Formats())
+}
+
+// String is the frame as aligned text.
+func (f *Frame) String() string {
+	var text strings.Builder
+	if err := f.Write(&text, "text"); err != nil {
+		return "error: " + err.Error()
+	}
+	return text.String()
+}
+
+// eachLine passes the header, then each row, as text for people.
+func (f *Frame) eachLine(visit func(row int, cells []string)) {
+	columns := make([][]string, len(f.columns))
+	for j, c := range f.columns {
+		columns[j] = c.readable()
+	}
+	visit(-1, f.Names())
+	cells := make([]string, len(columns))
+	for i := range f.Len() {
+		for j := range columns {
+			cells[j] = columns[j][i]
+		}
+		visit(i, cells)
+	}
+}
+
+// oneLine keeps line breaks and terminal codes in a user's text from acting.
+func oneLine(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+func (f *Frame) writeText(w *bufio.Writer) {
+	widths := make([]int, len(f.columns))
+	f.eachLine(func(_ int, cells []string) {
+		for j, cell := range cells {
+			widths[j] = max(widths[j], utf8.RuneCountInString(cell))
+		}
+	})
+	if f.title != "" {
+		fmt.Fprintf(w, "%s\n\n", oneLine(f.title))
+	}
+	f.eachLine(func(_ int, cells []string) {
+		var line strings.Builder
+		for j, cell := range cells {
+			width := widths[j]
+			if f.columns[j].kind != Number {
+				width = -width
+			}
+			fmt.Fprintf(&line, "%*s  ", width, oneLine(cell))
+		}
+		fmt.Fprintln(w, strings.TrimRight(line.String(), " "))
+	})
+	if f.note != "" {
+		fmt.Fprintf(w, "\n%s\n", oneLine(f.note))
+	}
+}
+
+func (f *Frame) writeCSV(w *bufio.Writer) {
+	out := csv.NewWriter(w)
+	cells := f.Names()
+	for j := range cells {
+		cells[j] = notFormula(cells[j])
+	}
+	_ = out.Write(cells)
+	for i := range f.Len() {
+		for j, c := range f.columns {
+			if cells[j] = c.Text(i); c.kind == Text {
+				cells[j] = notFormula(cells[j])
+			}
+		}
+		_ = out.Write(cells)
+	}
+	out.Flush()
+}
+
+// notFormula puts an apostrophe before text that a spreadsheet would compute.
+func notFormula(text string) string {
+	if text == "" || !strings.ContainsAny(text[:1], "=+-@\t\r") {
+		return text
+	}
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		return text
+	}
+	return "'" + text
+}
+
+func (f *Frame) writeJSON(w *bufio.Writer) {
+	quoted := func(text string) []byte {
+		encoded, _ := json.Marshal(text) // a string always encodes
+		return encoded
+	}
+	fmt.Fprint(w, "[")
+	for i := range f.Len() {
+		fields := make([]string, len(f.columns))
+		for j, c := range f.columns {
+			value := c.Text(i)
+			if value == "" {
+				value = "null"
+			} else if c.kind != Number || math.IsInf(c.numbers[i], 0) {
+				value = string(quoted(value))
+			}
+			fields[j] = fmt.Sprintf("%s: %s", quoted(c.name), value)
+		}
+		if i > 0 {
+			fmt.Fprint(w, ",")
+		}
+		fmt.Fprintf(w, "\n  {%s}", strings.Join(fields, ", "))
+	}
+	fmt.Fprint(w, "\n]\n")
+}
+
+var markdownEscapes = strings.NewReplacer(`\`, `\\`, "|", `\|`, "*", `\*`, "_", `\_`, "`", "\\`",
+	"[", `\[`, "]", `\]`, "<", "&lt;", "&", "&amp;", "$", `\$`, "~", `\~`, "#", `\#`)
+
+func (f *Frame) writeMarkdown(w *bufio.Writer) {
+	escaped := func(text string) string { return markdownEscapes.Replace(oneLine(text)) }
+	if f.title != "" {
+		fmt.Fprintf(w, "**%s**\n\n", escaped(f.title))
+	}
+	f.eachLine(func(row int, cells []string) {
+		for _, cell := range cells {
+			fmt.Fprintf(w, "| %s ", escaped(cell))
+		}
+		fmt.Fprintln(w, "|")
+		if row < 0 {
+			for _, c := range f.columns {
+				if c.kind == Number {
+					fmt.Fprint(w, "| ---: ")
+				} else {
+					fmt.Fprint(w, "| :--- ")
+				}
+			}
+			fmt.Fprintln(w, "|")
+		}
+	})
+	if f.note != "" {
+		fmt.Fprintf(w, "\n%s\n", escaped(f.note))
+	}
+}
+
+// writeHTML styles inline and sets no colour, so that it suits any notebook
+// theme. The classes keep JupyterLab from reading dollar signs as maths.
+func (f *Frame) writeHTML(w *bufio.Writer) {
+	fmt.Fprint(w, `<div class="hearth-table tex2jax_ignore mathjax_ignore">`)
+	if f.title != "" {
+		fmt.Fprintf(w, `<p style="font-weight:600;margin:.6em 0 .3em">%s</p>`, html.EscapeString(f.title))
+	}
+	fmt.Fprint(w, `<div style="max-height:34em;overflow:auto"><table style="margin:0;table-layout:auto;font-variant-numeric:tabular-nums">`)
+	f.eachLine(func(row int, cells []string) {
+		if row < 0 {
+			fmt.Fprint(w, "<thead>")
+		}
+		fmt.Fprint(w, "<tr>")
+		for j, cell := range cells {
+			style := "text-align:left"
+			if f.columns[j].kind == Number {
+				style = "text-align:right;white-space:nowrap"
+			}
+			if row < 0 {
+				fmt.Fprintf(w, `<th style="%s" title="%s">%s</th>`, style, html.EscapeString(f.columns[j].Label()), html.EscapeString(cell))
+			} else {
+				fmt.Fprintf(w, `<td style="%s">%s</td>`, style, html.EscapeString(cell))
+			}
+		}
+		fmt.Fprint(w, "</tr>")
+		if row < 0 {
+			fmt.Fprint(w, "</thead><tbody>")
+		}
+	})
+	fmt.Fprint(w, "</tbody></table></div>")
+	if f.note != "" {
+		fmt.Fprintf(w, `<p style="font-size:.9em;opacity:.8;margin:.3em 0 .8em">%s</p>`, html.EscapeString(f.note))
+	}
+	fmt.Fprintln(w, "</div>")
+}

@@ -1,0 +1,180 @@
+package score
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// Key names one printed number.
+type Key struct{ Table, Row, Column string }
+
+func (k Key) String() string { return k.Table + "," + k.Row + "," + k.Column }
+
+type entry struct {
+	Key
+	printed             string
+	published, computed float64
+	role                Verdict // set where the rule does not apply
+	note, explanation   string
+	baseline            *entry
+	series              []*entry
+}
+
+// Card is a scorecard being filled in. Mistakes are kept and reported by [Card.Frame].
+type Card struct {
+	paper   string
+	entries []*entry
+	byKey   map[Key]*entry
+	errs    []error
+}
+
+// New starts a card from a paper's printed numbers: CSV text with the header
+// table,row,column,value and each value written as the paper prints it.
+func New(paper, published string) *Card {
+	card := &Card{paper: paper, byKey: map[Key]*entry{}}
+	records, err := csv.NewReader(strings.NewReader(strings.TrimPrefix(published, "\ufeff"))).ReadAll()
+	if err != nil {
+		card.fail("reading the printed numbers: %w", err)
+		return card
+	}
+	if len(records) == 0 || !slices.Equal(records[0], []string{"table", "row", "column", "value"}) {
+		card.fail("the printed numbers must start with the header table,row,column,value")
+		return card
+	}
+	for _, r := range records[1:] {
+		printed := strings.TrimSpace(r[3])
+		value, err := strconv.ParseFloat(printed, 64)
+		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+			card.fail("the printed value of %v is %q, which is not a number", Key{r[0], r[1], r[2]}, printed)
+		}
+		card.add(&entry{Key: Key{r[0], r[1], r[2]}, printed: printed, published: value, computed: math.NaN()})
+	}
+	return card
+}
+
+func (c *Card) add(e *entry) {
+	if c.byKey[e.Key] != nil {
+		c.fail("%v is listed twice", e.Key)
+	}
+	c.entries = append(c.entries, e)
+	c.byKey[e.Key] = e
+}
+
+func (c *Card) fail(format string, args ...any) { c.errs = append(c.errs, fmt.Errorf(format, args...)) }
+
+// Printed is one of the paper's tables as printed: a column "row" (of numbers,
+// if all its keys are), then the table's own columns.
+func (c *Card) Printed(table string) *frame.Frame {
+	var rows, columns []string
+	for _, e := range c.Cells(table, "*", "*").entries {
+		if !slices.Contains(rows, e.Row) {
+			rows = append(rows, e.Row)
+		}
+		if !slices.Contains(columns, e.Column) {
+			columns = append(columns, e.Column)
+		}
+	}
+	if err := errors.Join(c.errs...); err != nil {
+		return frame.Failed(err)
+	}
+	out := frame.Build(append([]string{"row"}, columns...)...)
+	for _, row := range rows {
+		values := make([]any, 1+len(columns))
+		if n, err := strconv.Atoi(row); err == nil && strconv.Itoa(n) == row {
+			values[0] = n
+		} else {
+			values[0] = row
+		}
+		for j, column := range columns {
+			if e := c.byKey[Key{table, row, column}]; e != nil {
+				values[1+j] = e.published
+			}
+		}
+		out.Add(values...)
+	}
+	return out.Frame()
+}
+
+// Set gives the computed value of one printed number.
+func (c *Card) Set(table, row, column string, computed float64) {
+	if e := c.byKey[Key{table, row, column}]; e != nil {
+		e.computed = computed
+	} else {
+		c.fail("the paper prints no number %v", Key{table, row, column})
+	}
+}
+
+// SetTable takes computed values from a frame shaped like [Card.Printed].
+// Cells that the paper does not print are passed over.
+func (c *Card) SetTable(table string, computed *frame.Frame) {
+	rows, err := computed.Texts("row")
+	if err != nil {
+		c.fail("table %s: %w", table, err)
+		return
+	}
+	for _, column := range computed.Columns() {
+		for i, row := range rows {
+			if e := c.byKey[Key{table, row, column.Name()}]; e != nil {
+				e.computed = column.Number(i)
+			}
+		}
+	}
+}
+
+// Claim adds a row to the table "claims": Close if the claim holds and Differs
+// if not. The statement gives the claim and the evidence, and computed is the
+// figure that it turns on.
+func (c *Card) Claim(name string, holds bool, computed float64, statement string) {
+	e := &entry{Key: Key{"claims", name, "holds"}, published: math.NaN(), computed: computed, role: Differs, note: statement}
+	if holds {
+		e.role = Close
+	}
+	c.add(e)
+}
+
+// Frame returns the scorecard, with the columns paper, table, row, column,
+// published, computed, verdict and note.
+func (c *Card) Frame() (*frame.Frame, error) {
+	units := map[Key]float64{}
+	for _, e := range c.entries {
+		column := Key{Table: e.Table, Column: e.Column}
+		if unit, seen := units[column]; !seen || lastDigit(e.printed) < unit {
+			units[column] = lastDigit(e.printed)
+		}
+	}
+	errs := slices.Clone(c.errs)
+	out := frame.Build("paper", "table", "row", "column", "published", "computed", "verdict", "note")
+	for _, e := range c.entries {
+		verdict := e.verdict(units[Key{Table: e.Table, Column: e.Column}])
+		note := e.noteFor(verdict)
+		switch {
+		case math.IsNaN(e.computed) && (e.role == "" || e.role == Fitted):
+			errs = append(errs, fmt.Errorf("%v has no computed value; Set it, or mark it Input or Unavailable", e.Key))
+		case note == "" && (verdict == Differs || verdict == Unavailable):
+			errs = append(errs, fmt.Errorf("%v is %s (printed %s, computed %.6g) and needs a note; Explain it", e.Key, verdict, e.printed, e.computed))
+		}
+		out.Add(c.paper, e.Table, e.Row, e.Column, e.published, e.computed, string(verdict), note)
+	}
+	if len(errs) > 0 {
+		const mostShown = 20
+		return nil, fmt.Errorf("the scorecard of %s has %d faults:\n%w", c.paper, len(errs), errors.Join(errs[:min(len(errs), mostShown)]...))
+	}
+	return out.Frame().Titled("Scorecard: " + c.paper), nil
+}
+
+func (e *entry) noteFor(verdict Verdict) string {
+	switch {
+	case verdict == Differs:
+		return strings.TrimSpace(e.note + " " + e.explanation)
+	case verdict == Close && e.note == "" && math.Abs(e.computed-e.published) <= lastDigit(e.printed):
+		return "Agrees to this cell's last digit; other cells in its column print more decimals."
+	}
+	return e.note
+}
