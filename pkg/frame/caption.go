@@ -38,6 +38,23 @@ func (f *Frame) Decimals(n int, columns ...string) *Frame {
 	return f.editedColumns(columns, func(c *Column) { c.decimals, c.hasDecimals = n, true })
 }
 
+// StandardErrors says that one column holds the standard errors of another.
+// Readers then see each in brackets under its estimate, in every format but CSV
+// and JSON, which keep the two columns.
+func (f *Frame) StandardErrors(estimates, errors string) *Frame {
+	for _, name := range []string{estimates, errors} {
+		c, err := f.Column(name)
+		if err != nil {
+			return Failed(err)
+		}
+		taken := slices.ContainsFunc(f.columns, func(e Column) bool { return e.errorsOf == name && e.name != errors })
+		if c.kind != Number || taken || estimates == errors || c.errorsOf != "" && c.errorsOf != estimates {
+			return Failed(fmt.Errorf("%q cannot hold the standard errors of %q; name two columns of numbers that are not yet paired", errors, estimates))
+		}
+	}
+	return f.editedColumns([]string{errors}, func(c *Column) { c.errorsOf = estimates })
+}
+
 // Caption returns what [Frame.Named], [Frame.Titled] and [Frame.Noted] set.
 func (f *Frame) Caption() (name, title, note string) {
 	if f == nil {

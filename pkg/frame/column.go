@@ -12,7 +12,18 @@ type Kind int
 const (
 	Number Kind = iota
 	Text
+	Date // stored as decimal years; see [Dates]
 )
+
+func (k Kind) String() string {
+	switch k {
+	case Text:
+		return "text"
+	case Date:
+		return "date"
+	}
+	return "number"
+}
 
 // Column is a named series. It shares the slice that it was made from, so do
 // not change that slice afterwards.
@@ -23,6 +34,8 @@ type Column struct {
 	texts       []string
 	decimals    int
 	hasDecimals bool
+	frequency   Frequency
+	errorsOf    string // the column of estimates whose standard errors these are
 }
 
 // Numbers makes a column of numbers.
@@ -82,7 +95,17 @@ func (c Column) Len() int {
 	return len(c.numbers)
 }
 
-// Number is the value in row i, or NaN in a column of text.
+// Missing reports whether row i has no value.
+func (c Column) Missing(i int) bool {
+	if c.kind == Text {
+		return c.texts[i] == ""
+	}
+	return math.IsNaN(c.numbers[i])
+}
+
+func (c Column) sameKind(d Column) bool { return c.kind == d.kind && c.frequency == d.frequency }
+
+// Number is the value in row i: a decimal year for a date, and NaN for text.
 func (c Column) Number(i int) float64 {
 	if c.kind == Text {
 		return math.NaN()
@@ -92,8 +115,11 @@ func (c Column) Number(i int) float64 {
 
 // Text is the value in row i written in full, or "" if it is missing.
 func (c Column) Text(i int) string {
-	if c.kind == Text {
+	switch c.kind {
+	case Text:
 		return c.texts[i]
+	case Date:
+		return c.frequency.text(c.numbers[i])
 	}
 	return exactText(c.numbers[i])
 }
@@ -111,20 +137,27 @@ func exactText(x float64) string {
 	return strconv.FormatFloat(x, 'g', -1, 64)
 }
 
+// noRow, given to take, yields a missing value.
+const noRow = -1
+
 // take returns the given rows of the column, in that order.
 func (c Column) take(rows []int) Column {
 	if c.kind == Text {
-		c.texts = gather(c.texts, rows)
+		c.texts = gather(c.texts, rows, "")
 	} else {
-		c.numbers = gather(c.numbers, rows)
+		c.numbers = gather(c.numbers, rows, math.NaN())
 	}
 	return c
 }
 
-func gather[T any](values []T, rows []int) []T {
+func gather[T any](values []T, rows []int, missing T) []T {
 	out := make([]T, len(rows))
 	for i, row := range rows {
-		out[i] = values[row]
+		if row == noRow {
+			out[i] = missing
+		} else {
+			out[i] = values[row]
+		}
 	}
 	return out
 }

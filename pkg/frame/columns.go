@@ -4,17 +4,19 @@ import "slices"
 
 // Select keeps the named columns, in that order.
 func (f *Frame) Select(names ...string) *Frame {
-	if err := f.Err(); err != nil {
+	columns, err := f.named(names)
+	if err != nil {
 		return Failed(err)
 	}
-	columns := make([]Column, len(names))
-	for i, name := range names {
-		var err error
-		if columns[i], err = f.Column(name); err != nil {
-			return Failed(err)
-		}
-	}
 	return f.withColumns(columns)
+}
+
+// Drop leaves out the named columns.
+func (f *Frame) Drop(names ...string) *Frame {
+	if _, err := f.named(names); err != nil {
+		return Failed(err)
+	}
+	return f.withColumns(slices.DeleteFunc(f.Columns(), func(c Column) bool { return slices.Contains(names, c.name) }))
 }
 
 // With adds columns, each in place of any that has its name.
@@ -39,6 +41,11 @@ func (f *Frame) Rename(from, to string) *Frame {
 	if g.err != nil {
 		return g
 	}
+	for j := range g.columns {
+		if c := &g.columns[j]; c.errorsOf == from && from != "" {
+			c.errorsOf = to
+		}
+	}
 	return f.withColumns(g.columns)
 }
 
@@ -58,4 +65,13 @@ func (f *Frame) Derive(name string, formula func(Row) float64) *Frame {
 		return Failed(err)
 	}
 	return f.With(Numbers(name, values))
+}
+
+// DeriveText adds a column of text computed from each row, such as the name of its group.
+func (f *Frame) DeriveText(name string, formula func(Row) string) *Frame {
+	values := make([]string, f.Len())
+	if err := f.eachRow(func(r Row) { values[r.index] = formula(r) }); err != nil {
+		return Failed(err)
+	}
+	return f.With(Texts(name, values))
 }

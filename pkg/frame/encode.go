@@ -21,6 +21,8 @@ type storedColumn struct {
 	Texts       []string
 	Decimals    int
 	HasDecimals bool
+	Frequency   Frequency
+	ErrorsOf    string
 }
 
 // MarshalBinary lets a frame be part of a memoised result.
@@ -30,7 +32,7 @@ func (f *Frame) MarshalBinary() ([]byte, error) {
 	}
 	stored := storedFrame{Version: encodingVersion, Name: f.name, Title: f.title, Note: f.note}
 	for _, c := range f.columns {
-		stored.Columns = append(stored.Columns, storedColumn{c.name, c.label, c.kind, c.numbers, c.texts, c.decimals, c.hasDecimals})
+		stored.Columns = append(stored.Columns, storedColumn{c.name, c.label, c.kind, c.numbers, c.texts, c.decimals, c.hasDecimals, c.frequency, c.errorsOf})
 	}
 	var out bytes.Buffer
 	err := gob.NewEncoder(&out).Encode(stored)
@@ -48,7 +50,8 @@ func (f *Frame) UnmarshalBinary(data []byte) error {
 	}
 	columns := make([]Column, len(stored.Columns))
 	for i, c := range stored.Columns {
-		columns[i] = Column{name: c.Name, label: c.Label, kind: c.Kind, numbers: c.Numbers, texts: c.Texts, decimals: c.Decimals, hasDecimals: c.HasDecimals}
+		columns[i] = Column{name: c.Name, label: c.Label, kind: c.Kind, numbers: c.Numbers, texts: c.Texts, decimals: c.Decimals, hasDecimals: c.HasDecimals,
+			frequency: c.Frequency, errorsOf: c.ErrorsOf}
 	}
 	*f = *New(columns...).Named(stored.Name).Titled(stored.Title).Noted(stored.Note)
 	return f.err

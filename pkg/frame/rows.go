@@ -57,14 +57,15 @@ func (f *Frame) Filter(keep func(Row) bool) *Frame {
 
 // Where keeps the rows whose value in the column is one of those given.
 func (f *Frame) Where(column string, values ...any) *Frame {
-	if _, err := f.Column(column); err != nil {
+	c, err := f.Column(column)
+	if err != nil {
 		return Failed(err)
 	}
 	wanted := make([]string, len(values))
 	for i, v := range values {
 		wanted[i] = keyText(v)
 	}
-	return f.Filter(func(r Row) bool { return slices.Contains(wanted, r.Text(column)) })
+	return f.Filter(func(r Row) bool { return slices.Contains(wanted, c.Text(r.index)) })
 }
 
 // Between keeps the rows whose number in the column is from low to high, both included.
@@ -73,6 +74,19 @@ func (f *Frame) Between(column string, low, high float64) *Frame {
 		x := r.Number(column)
 		return low <= x && x <= high
 	})
+}
+
+// Complete keeps the rows that have a value in each of the named columns, or
+// in every column if none is named.
+func (f *Frame) Complete(names ...string) *Frame {
+	if len(names) == 0 {
+		names = f.Names()
+	}
+	columns, err := f.named(names)
+	if err != nil {
+		return Failed(err)
+	}
+	return f.Filter(func(r Row) bool { return !anyMissing(columns, r.index) })
 }
 
 // Head keeps the first n rows.
@@ -108,11 +122,11 @@ func Stack(frames ...*Frame) *Frame {
 				return Failed(fmt.Errorf("cannot stack table %d, with columns %v, under columns %v; Select the same ones in each",
 					i+1, f.Names(), frames[0].Names()))
 			}
-			if from.kind != to.kind && from.Len() > 0 {
+			if !from.sameKind(*to) && from.Len() > 0 {
 				if to.Len() > 0 {
 					return Failed(fmt.Errorf("cannot stack table %d: its column %q holds another kind of value than the tables above", i+1, to.name))
 				}
-				to.kind = from.kind
+				to.kind, to.frequency = from.kind, from.frequency
 			}
 			to.numbers, to.texts = append(to.numbers, from.numbers...), append(to.texts, from.texts...)
 		}

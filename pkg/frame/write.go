@@ -25,6 +25,7 @@ var writers = []struct {
 	{"csv", (*Frame).writeCSV},
 	{"json", (*Frame).writeJSON},
 	{"markdown", (*Frame).writeMarkdown},
+	{"latex", (*Frame).writeLaTeX},
 	{"html", (*Frame).writeHTML},
 }
 
@@ -62,22 +63,6 @@ func (f *Frame) String() string {
 	return text.String()
 }
 
-// eachLine passes the header, then each row, as text for people.
-func (f *Frame) eachLine(visit func(row int, cells []string)) {
-	columns := make([][]string, len(f.columns))
-	for j, c := range f.columns {
-		columns[j] = c.readable()
-	}
-	visit(-1, f.Names())
-	cells := make([]string, len(columns))
-	for i := range f.Len() {
-		for j := range columns {
-			cells[j] = columns[j][i]
-		}
-		visit(i, cells)
-	}
-}
-
 // oneLine keeps line breaks and terminal codes in a user's text from acting.
 func oneLine(text string) string {
 	return strings.Map(func(r rune) rune {
@@ -89,8 +74,9 @@ func oneLine(text string) string {
 }
 
 func (f *Frame) writeText(w *bufio.Writer) {
-	widths := make([]int, len(f.columns))
-	f.eachLine(func(_ int, cells []string) {
+	l := f.layout()
+	widths := make([]int, len(l.columns))
+	l.eachLine(func(_ int, cells []string) {
 		for j, cell := range cells {
 			widths[j] = max(widths[j], utf8.RuneCountInString(cell))
 		}
@@ -98,11 +84,11 @@ func (f *Frame) writeText(w *bufio.Writer) {
 	if f.title != "" {
 		fmt.Fprintf(w, "%s\n\n", oneLine(f.title))
 	}
-	f.eachLine(func(_ int, cells []string) {
+	l.eachLine(func(_ int, cells []string) {
 		var line strings.Builder
 		for j, cell := range cells {
 			width := widths[j]
-			if f.columns[j].kind != Number {
+			if l.columns[j].kind != Number {
 				width = -width
 			}
 			fmt.Fprintf(&line, "%*s  ", width, oneLine(cell))
@@ -126,6 +112,11 @@ func (f *Frame) writeCSV(w *bufio.Writer) {
 			if cells[j] = c.Text(i); c.kind == Text {
 				cells[j] = notFormula(cells[j])
 			}
+		}
+		if len(cells) == 1 && cells[0] == "" { // an empty line would be skipped on reading
+			out.Flush()
+			fmt.Fprintln(w, `""`)
+			continue
 		}
 		_ = out.Write(cells)
 	}
@@ -172,17 +163,18 @@ var markdownEscapes = strings.NewReplacer(`\`, `\\`, "|", `\|`, "*", `\*`, "_", 
 	"[", `\[`, "]", `\]`, "<", "&lt;", "&", "&amp;", "$", `\$`, "~", `\~`, "#", `\#`)
 
 func (f *Frame) writeMarkdown(w *bufio.Writer) {
+	l := f.layout()
 	escaped := func(text string) string { return markdownEscapes.Replace(oneLine(text)) }
 	if f.title != "" {
 		fmt.Fprintf(w, "**%s**\n\n", escaped(f.title))
 	}
-	f.eachLine(func(row int, cells []string) {
+	l.eachLine(func(row int, cells []string) {
 		for _, cell := range cells {
 			fmt.Fprintf(w, "| %s ", escaped(cell))
 		}
 		fmt.Fprintln(w, "|")
 		if row < 0 {
-			for _, c := range f.columns {
+			for _, c := range l.columns {
 				if c.kind == Number {
 					fmt.Fprint(w, "| ---: ")
 				} else {
@@ -200,23 +192,24 @@ func (f *Frame) writeMarkdown(w *bufio.Writer) {
 // writeHTML styles inline and sets no colour, so that it suits any notebook
 // theme. The classes keep JupyterLab from reading dollar signs as maths.
 func (f *Frame) writeHTML(w *bufio.Writer) {
+	l := f.layout()
 	fmt.Fprint(w, `<div class="hearth-table tex2jax_ignore mathjax_ignore">`)
 	if f.title != "" {
 		fmt.Fprintf(w, `<p style="font-weight:600;margin:.6em 0 .3em">%s</p>`, html.EscapeString(f.title))
 	}
 	fmt.Fprint(w, `<div style="max-height:34em;overflow:auto"><table style="margin:0;table-layout:auto;font-variant-numeric:tabular-nums">`)
-	f.eachLine(func(row int, cells []string) {
+	l.eachLine(func(row int, cells []string) {
 		if row < 0 {
 			fmt.Fprint(w, "<thead>")
 		}
 		fmt.Fprint(w, "<tr>")
 		for j, cell := range cells {
 			style := "text-align:left"
-			if f.columns[j].kind == Number {
+			if l.columns[j].kind == Number {
 				style = "text-align:right;white-space:nowrap"
 			}
 			if row < 0 {
-				fmt.Fprintf(w, `<th style="%s" title="%s">%s</th>`, style, html.EscapeString(f.columns[j].Label()), html.EscapeString(cell))
+				fmt.Fprintf(w, `<th style="%s" title="%s">%s</th>`, style, html.EscapeString(l.columns[j].Label()), html.EscapeString(cell))
 			} else {
 				fmt.Fprintf(w, `<td style="%s">%s</td>`, style, html.EscapeString(cell))
 			}

@@ -1,0 +1,100 @@
+package frame
+
+import (
+	"bufio"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// longestFloat is about the most rows that fit a page.
+const longestFloat = 50
+
+// writeLaTeX needs the package booktabs, and longtable for a table longer than
+// a page. Each column of numbers is set as two that meet at the decimal point.
+func (f *Frame) writeLaTeX(w *bufio.Writer) {
+	l := f.layout()
+	alignment := ""
+	for _, c := range l.columns {
+		if c.kind == Number {
+			alignment += "r@{}l"
+		} else {
+			alignment += "l"
+		}
+	}
+	if alignment == "" {
+		alignment = "l"
+	}
+	caption := ""
+	if f.title != "" {
+		caption = `\caption{` + latexText(f.title) + "}"
+	}
+	long := len(l.rows) > longestFloat
+	if long {
+		fmt.Fprintf(w, "%% Needs \\usepackage{booktabs,longtable}\n\\begin{longtable}{%s}\n", alignment)
+		if caption != "" {
+			fmt.Fprintln(w, caption+` \\`)
+		}
+	} else {
+		fmt.Fprintf(w, "%% Needs \\usepackage{booktabs}\n\\begin{table}[htbp]\n\\centering%s\n\\begin{tabular}{%s}\n", caption, alignment)
+	}
+	l.eachLine(func(row int, cells []string) {
+		line := l.latexLine(cells, row < 0)
+		switch {
+		case row >= 0:
+			fmt.Fprintln(w, line)
+		case long:
+			fmt.Fprintf(w, "\\toprule\n%[1]s\n\\midrule\n\\endfirsthead\n\\toprule\n%[1]s\n\\midrule\n\\endhead\n", line)
+		default:
+			fmt.Fprintf(w, "\\toprule\n%s\n\\midrule\n", line)
+		}
+	})
+	note := ""
+	if f.note != "" {
+		note = `\par\smallskip{\footnotesize ` + latexText(f.note) + "\\par}\n"
+	}
+	if long {
+		fmt.Fprint(w, "\\bottomrule\n\\end{longtable}\n", note)
+	} else {
+		fmt.Fprint(w, "\\bottomrule\n\\end{tabular}\n", note, "\\end{table}\n")
+	}
+}
+
+func (l layout) latexLine(cells []string, header bool) string {
+	set := make([]string, len(cells))
+	for j, cell := range cells {
+		switch {
+		case l.columns[j].kind != Number:
+			set[j] = latexText(cell)
+		case header:
+			set[j] = `\multicolumn{2}{c}{` + latexText(cell) + "}"
+		default:
+			set[j] = latexNumber(cell)
+		}
+	}
+	line := strings.Join(set, " & ")
+	if strings.IndexAny(strings.TrimSpace(line), "[*(") == 0 { // or it would be read as an argument of the line above
+		line = "{}" + line
+	}
+	return line + ` \\`
+}
+
+// latexNumber splits a rounded number, perhaps in brackets, at its decimal point.
+func latexNumber(cell string) string {
+	cell = strings.NewReplacer("+Inf", `$\infty$`, "-Inf", `$-\infty$`).Replace(cell)
+	if mantissa, rest, found := strings.Cut(cell, "e"); found {
+		digits := strings.TrimSuffix(rest, ")")
+		exponent, _ := strconv.Atoi(digits) // written by FormatFloat
+		whole, fraction, _ := strings.Cut(mantissa, ".")
+		return fmt.Sprintf(`%s & .%s$\times10^{%d}$%s`, strings.Replace(whole, "-", "$-$", 1), fraction, exponent, rest[len(digits):])
+	}
+	point := strings.IndexAny(cell, ".)")
+	if point < 0 {
+		point = len(cell)
+	}
+	whole := cell[:point]
+	if !strings.Contains(whole, "infty") {
+		whole = strings.Replace(whole, "-", "$-$", 1)
+	}
+	return whole + " & " + cell[point:]
+}
