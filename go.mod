@@ -3,6 +3,7 @@ module github.com/hearth-econ/hearth
 go 1.26
 
 require (
+	github.com/go-echarts/go-echarts/v2 v2.6.7
 	github.com/spf13/cobra v1.10.1
 	gonum.org/v1/gonum v0.17.0
 )

@@ -63,6 +63,7 @@ type Chart struct {
 	rules               []rule
 	stacked, horizontal bool
 	panels              []*Chart
+	sliders             *sliderSet
 	err                 error
 }
 
@@ -94,8 +95,8 @@ func Panels(charts ...*Chart) *Chart {
 		if err := c.Err(); err != nil {
 			return Failed(err)
 		}
-		if c.panels != nil {
-			return Failed(errors.New("panels cannot hold panels; pass all the charts to one call of Panels"))
+		if c.panels != nil || c.sliders != nil {
+			return Failed(errors.New("a panel cannot hold panels or sliders; call Panels once, inside Sliders"))
 		}
 	}
 	return &Chart{panels: slices.Clone(charts)}
@@ -200,6 +201,14 @@ func (c *Chart) edit(change func(*Chart)) *Chart {
 	d := *c
 	d.layers, d.rules = slices.Clone(c.layers), slices.Clone(c.rules)
 	change(&d)
+	if c.sliders != nil {
+		set := *c.sliders
+		set.positions = make([]*Chart, len(set.positions))
+		for i, position := range c.sliders.positions {
+			set.positions[i] = position.edit(change)
+		}
+		d.sliders = &set
+	}
 	return &d
 }
 

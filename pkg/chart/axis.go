@@ -1,0 +1,183 @@
+package chart
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/hearth-econ/hearth/internal/canvas"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// axis is a scale of numbers or a list of categories.
+type axis struct {
+	axisSettings
+	isCategory  bool
+	categories  []string
+	numbered    bool // the categories are numbers, so some can go unlabelled
+	padded      bool // the ends go out to round numbers
+	hasData     bool
+	fractional  bool
+	least, most float64
+}
+
+type tick struct {
+	at    float64
+	label string
+}
+
+// positions places a column's values on the axis, adding categories as they come.
+func (a *axis) positions(c frame.Column) []float64 {
+	if !a.isCategory {
+		return finite(c)
+	}
+	a.numbered = c.Kind() != frame.Text
+	index := map[string]int{}
+	for i, name := range a.categories {
+		index[name] = i
+	}
+	positions := make([]float64, c.Len())
+	for i := range positions {
+		name := cellText(c, i)
+		if _, known := index[name]; !known {
+			index[name] = len(a.categories)
+			a.categories = append(a.categories, name)
+		}
+		positions[i] = float64(index[name])
+	}
+	return positions
+}
+
+func (a *axis) cover(x float64) {
+	if math.IsNaN(x) {
+		return
+	}
+	if !a.hasData {
+		a.hasData, a.least, a.most = true, x, x
+	}
+	a.least, a.most = min(a.least, x), max(a.most, x)
+	a.fractional = a.fractional || x != math.Trunc(x)
+}
+
+func (a *axis) check(option string) error {
+	low, high := a.ends()
+	switch {
+	case a.isCategory && len(a.categories) > 2000:
+		return fmt.Errorf("%q has %d categories and the limit is 2000; group them first", a.title, len(a.categories))
+	case a.log && (a.isCategory || a.hasData && a.least <= 0 || a.fixed && a.low <= 0):
+		return fmt.Errorf("%s needs positive numbers, which %q does not hold throughout; filter the rows or drop %[1]s", option, a.title)
+	case math.IsInf(high-low, 0) || math.IsNaN(high-low):
+		return fmt.Errorf("%q spans %g to %g, too wide to draw; rescale it", a.title, a.least, a.most)
+	}
+	return nil
+}
+
+// ends are the values at the two ends of the axis.
+func (a *axis) ends() (low, high float64) {
+	low, high = a.least, a.most
+	switch {
+	case a.isCategory:
+		return -0.5, float64(len(a.categories)) - 0.5
+	case a.fixed:
+		return a.low, a.high
+	case !a.hasData:
+		return 1, 10
+	case a.log:
+		power := math.Floor(math.Log10(low))
+		return math.Pow(10, power), math.Pow(10, max(math.Ceil(math.Log10(high)), power+1))
+	case high-low <= max(1e-9*max(math.Abs(low), math.Abs(high)), 1e-200):
+		// A flat series: do not magnify its rounding noise.
+		spread := max(0.05*math.Abs(high), 1e-3)
+		low, high = low-spread, high+spread
+	case !a.padded:
+		return low, high
+	}
+	step := roundStep((high - low) / 5)
+	return math.Floor(low/step+1e-9) * step, math.Ceil(high/step-1e-9) * step
+}
+
+// roundStep is the nearest of 1, 2 and 5 times a power of ten.
+func roundStep(rough float64) float64 {
+	power := math.Pow(10, math.Floor(math.Log10(rough)))
+	switch lead := rough / power; {
+	case lead < 1.5:
+		return power
+	case lead < 3:
+		return 2 * power
+	case lead < 7:
+		return 5 * power
+	}
+	return 10 * power
+}
+
+// share is how far along the axis a value lies, from 0 to 1.
+func (a *axis) share() func(float64) float64 {
+	low, high := a.ends()
+	if a.log {
+		return func(x float64) float64 { return math.Log(x/low) / math.Log(high/low) }
+	}
+	return func(x float64) float64 { return (x - low) / (high - low) }
+}
+
+func (a *axis) isWhole() bool { return !a.fractional && a.most-a.least >= 1 }
+
+func (a *axis) ticks() []tick {
+	var ticks []tick
+	low, high := a.ends()
+	switch {
+	case a.isCategory:
+		for i, name := range a.categories {
+			ticks = append(ticks, tick{float64(i), name})
+		}
+	case a.log:
+		first, last := math.Ceil(math.Log10(low)-1e-9), math.Log10(high)+1e-9
+		for power := first; power <= last; power += math.Ceil((last - first + 1e-6) / 7) {
+			ticks = append(ticks, tick{math.Pow(10, power), numberText(math.Pow(10, power))})
+		}
+	default:
+		step := roundStep((high - low) / 5)
+		if a.isWhole() {
+			step = max(step, 1)
+		}
+		first := math.Ceil(low/step - 1e-9)
+		for i := 0.0; i < 20 && (first+i)*step <= high+step*1e-9; i++ {
+			ticks = append(ticks, tick{(first + i) * step, numberText((first + i) * step)})
+		}
+	}
+	return ticks
+}
+
+func (a *axis) widestLabel() float64 {
+	widest := 0.0
+	for _, t := range a.ticks() {
+		widest = max(widest, canvas.TextWidth(t.label, labelSize))
+	}
+	return widest
+}
+
+// numberText groups thousands, but not in four digits, which may be a year.
+func numberText(x float64) string {
+	x = rounded(x, 11)
+	if size := math.Abs(x); x != 0 && (size < 1e-4 || size >= 1e10) {
+		return strings.NewReplacer("e-0", "e-", "e+", "e").Replace(strconv.FormatFloat(x, 'e', -1, 64))
+	}
+	whole, fraction, hasFraction := strings.Cut(strconv.FormatFloat(math.Abs(x), 'f', -1, 64), ".")
+	digits := []byte(whole)
+	for i := len(whole) - 3; i > 0 && len(whole) > 4; i -= 3 {
+		digits = slices.Insert(digits, i, ',')
+	}
+	if x < 0 {
+		digits = slices.Insert(digits, 0, '-')
+	}
+	if hasFraction {
+		return string(digits) + "." + fraction
+	}
+	return string(digits)
+}
+
+func rounded(x float64, digits int) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+	return x
+}
