@@ -1,3 +1,2 @@
-# The README's test command, with the programs that some tests compare against.
-need_debian chromium fonts-liberation dynare dynare-doc octave
+# The README's test command.
 go test ./...

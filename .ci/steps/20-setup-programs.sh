@@ -1,0 +1,2 @@
+# Programs that tests compare against; without them those tests skip.
+need_debian chromium fonts-liberation dynare dynare-doc octave
