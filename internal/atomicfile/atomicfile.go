@@ -9,7 +9,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
+
+const partialPrefix = ".partial-"
+
+// IsPartial reports whether a file of this name is one being written.
+func IsPartial(name string) bool { return strings.HasPrefix(name, partialPrefix) }
 
 // Write replaces the file at path with data, creating its folder if need be.
 func Write(path string, data []byte) error {
@@ -38,7 +44,7 @@ func stream(path string, fill func(io.Writer) error) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
-	temp, err := os.CreateTemp(dir, ".partial-*")
+	temp, err := os.CreateTemp(dir, partialPrefix+"*")
 	if err != nil {
 		return err
 	}

@@ -1,10 +1,88 @@
 package run
 
-import "context"
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"os"
+	"reflect"
+	"strings"
+	"sync"
 
-// Memo returns what compute returns. The name and the key must together
-// determine the result: the key is plain data, usually a struct of parameters.
-// T must survive encoding/gob: exported fields, or MarshalBinary.
+	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/plain"
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+// Memo returns what compute returns, and keeps it on disk for later cells,
+// kernels and commands.
+//
+// The key is plain data, usually a struct of parameters, and must hold all that
+// compute reads apart from the seed and code: a change to hearth, to your own
+// packages or to a notebook's declarations is noticed by itself. T must survive
+// encoding/gob, with exported fields or MarshalBinary. Errors are not kept.
+//
+// Under go test nothing is kept unless HEARTH_CACHE is set.
 func Memo[T any](ctx context.Context, name string, key any, compute func(context.Context) (T, error)) (T, error) {
-	return compute(ctx)
+	var none T
+	if cacheIsOff(ctx) {
+		return compute(ctx)
+	}
+	entry, err := findEntry(ctx, name, key, reflect.TypeFor[T](), reflect.ValueOf(compute).Pointer())
+	if err != nil {
+		return none, fmt.Errorf("memo %q: %w", name, err)
+	}
+	if stored := new(T); entry != nil && entry.load(stored) {
+		return *stored, nil
+	}
+	value, err := compute(ctx)
+	if err != nil || ctx.Err() != nil {
+		return value, err
+	}
+	if err := plain.Storable(value); err != nil {
+		return none, fmt.Errorf("memo %q cannot keep its result: %w", name, err)
+	}
+	if entry != nil {
+		if err := entry.store(&value); err != nil {
+			warnOnce(name, err)
+		}
+	}
+	return value, nil
+}
+
+// findEntry returns nil where the result is to be computed and not kept.
+func findEntry(ctx context.Context, name string, key any, result reflect.Type, compute uintptr) (*memoEntry, error) {
+	fingerprint, packages, err := plain.Fingerprint(key)
+	switch {
+	case err != nil && codeid.IsHearth(codeid.PackageAt(compute)):
+		return nil, nil // a paper's parameters hold a user's function, whose captured values cannot be seen
+	case err != nil:
+		return nil, fmt.Errorf("the key cannot be used: %w; make it a struct of numbers and text", err)
+	case inTest() && os.Getenv("HEARTH_CACHE") == "":
+		return nil, nil
+	}
+	limit, err := memoLimit()
+	if err != nil {
+		return nil, err
+	}
+	code, err := codeid.Of(compute, packages)
+	var folder string
+	if err == nil {
+		folder, err = CacheDir()
+	}
+	if err != nil {
+		warnOnce(name, err)
+		return nil, nil
+	}
+	id := sha256.Sum256(fmt.Appendf(nil, "%q %s %s %d %s", name, result, fingerprint, Seed(ctx), code))
+	return newMemoEntry(folder, id, limit), nil
+}
+
+func inTest() bool { return strings.HasSuffix(strings.TrimSuffix(os.Args[0], ".exe"), ".test") }
+
+var memoWarning sync.Once
+
+// A memo that cannot be written costs time, not results.
+func warnOnce(name string, err error) {
+	memoWarning.Do(func() { show.Warn("%q will be computed again next time: %v", name, err) })
 }

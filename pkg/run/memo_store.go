@@ -1,0 +1,123 @@
+package run
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/gob"
+	"fmt"
+	"hash/crc32"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/plain"
+)
+
+const (
+	memoHeader    = "hearth memo 1\n" // then the entry's id, the value as gob, and a CRC-32 of it all
+	memoExtension = ".memo"
+	defaultMemoMB = 2048
+	abandonedAge  = time.Hour // of a half-written file whose writer was killed
+)
+
+// CacheDir is the folder of all that hearth can make again: HEARTH_CACHE, or
+// else "hearth" in the user's cache folder. It may not exist yet.
+func CacheDir() (string, error) {
+	if folder := os.Getenv("HEARTH_CACHE"); folder != "" {
+		return filepath.Abs(folder)
+	}
+	folder, err := os.UserCacheDir()
+	if err != nil {
+		return "", fmt.Errorf("there is no cache folder (%w); set HEARTH_CACHE to one", err)
+	}
+	return filepath.Join(folder, "hearth"), nil
+}
+
+func memoLimit() (int64, error) {
+	text := os.Getenv("HEARTH_CACHE_MB")
+	if text == "" {
+		return defaultMemoMB << 20, nil
+	}
+	megabytes, err := strconv.ParseUint(text, 10, 31)
+	if err != nil || megabytes == 0 {
+		return 0, fmt.Errorf("HEARTH_CACHE_MB is %q; set it to a whole number of megabytes, 1 or more", text)
+	}
+	return int64(megabytes) << 20, nil
+}
+
+type memoEntry struct {
+	path   string
+	header []byte
+	limit  int64 // of all entries together, in bytes
+}
+
+func newMemoEntry(cache string, id [32]byte, limit int64) *memoEntry {
+	return &memoEntry{
+		path:   filepath.Join(cache, "memo", fmt.Sprintf("%x%s", id[:16], memoExtension)),
+		header: append([]byte(memoHeader), id[:]...),
+		limit:  limit,
+	}
+}
+
+// load treats every fault as a miss.
+func (e *memoEntry) load(value any) bool {
+	content, err := os.ReadFile(e.path)
+	end := len(content) - crc32.Size
+	if err != nil || end < len(e.header) || !bytes.HasPrefix(content, e.header) ||
+		crc32.ChecksumIEEE(content[:end]) != binary.BigEndian.Uint32(content[end:]) {
+		return false
+	}
+	now := time.Now()
+	_ = os.Chtimes(e.path, now, now) // only orders eviction
+	return gob.NewDecoder(bytes.NewReader(content[len(e.header):end])).Decode(value) == nil
+}
+
+func (e *memoEntry) store(value any) error {
+	if size := plain.Size(value); size > e.limit/4 {
+		return fmt.Errorf("its %d MB are over a quarter of the memo's %d MB; raise HEARTH_CACHE_MB to keep it", size>>20, e.limit>>20)
+	}
+	content := bytes.NewBuffer(slices.Clone(e.header))
+	if err := encode(content, value); err != nil {
+		return err
+	}
+	defer e.evict()
+	return atomicfile.Write(e.path, binary.BigEndian.AppendUint32(content.Bytes(), crc32.ChecksumIEEE(content.Bytes())))
+}
+
+func encode(into *bytes.Buffer, value any) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // gob panics on a nil pointer
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	return gob.NewEncoder(into).Encode(value)
+}
+
+// evict removes the entries used longest ago until the rest fit. Another
+// process may be doing the same, so files that have gone are no fault.
+func (e *memoEntry) evict() {
+	folder := filepath.Dir(e.path)
+	listing, _ := os.ReadDir(folder)
+	var entries []fs.FileInfo
+	for _, item := range listing {
+		switch info, err := item.Info(); {
+		case err != nil:
+		case strings.HasSuffix(item.Name(), memoExtension):
+			entries = append(entries, info)
+		case atomicfile.IsPartial(item.Name()) && time.Since(info.ModTime()) > abandonedAge:
+			os.Remove(filepath.Join(folder, item.Name()))
+		}
+	}
+	slices.SortFunc(entries, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	var total int64
+	for _, info := range entries {
+		if total += info.Size(); total > e.limit {
+			os.Remove(filepath.Join(folder, info.Name()))
+		}
+	}
+}
