@@ -12,6 +12,9 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/hearth-econ/hearth"
+	"github.com/hearth-econ/hearth/internal/codeid"
 )
 
 const (
@@ -24,6 +27,7 @@ const (
 var commands []func() *cobra.Command
 
 func main() {
+	codeid.UseEmbedded(hearth.Source())
 	ctx, restore := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, restore) // a second Ctrl-C ends the process at once
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))

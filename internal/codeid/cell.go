@@ -13,6 +13,9 @@ import (
 	"strconv"
 )
 
+// CellVariable tells a program whose main holds several cells which one to run.
+const CellVariable = "HEARTH_CELL"
+
 // addCell hashes the declarations that a notebook has gathered, and returns the
 // packages that they import.
 func addCell(sum io.Writer, folder, file string, line int) ([]string, error) {
@@ -47,10 +50,12 @@ func addDeclarations(sum io.Writer, name string, source []byte, file string, lin
 		}
 		first, last := files.Position(declaration.Pos()), files.Position(declaration.End())
 		holdsFunction := path.Base(first.Filename) == path.Base(file) && first.Line <= line && line <= last.Line
-		if function, ok := declaration.(*ast.FuncDecl); ok && function.Name.Name == "main" && function.Recv == nil &&
-			!holdsFunction && !changesGlobals(tree) {
-			collectQualifiers(declaration, inMain)
-			continue
+		if function, ok := declaration.(*ast.FuncDecl); ok && function.Name.Name == "main" && function.Recv == nil {
+			if !holdsFunction && !ChangesGlobals(tree) {
+				collectQualifiers(declaration, inMain)
+				continue
+			}
+			fmt.Fprint(sum, os.Getenv(CellVariable))
 		}
 		collectQualifiers(declaration, inKept)
 		fmt.Fprintf(sum, "%s\n", source[first.Offset:last.Offset])
@@ -86,8 +91,9 @@ func collectQualifiers(node ast.Node, names map[string]bool) {
 	})
 }
 
-// changesGlobals errs towards yes: it goes by names, not by scopes.
-func changesGlobals(tree *ast.File) bool {
+// ChangesGlobals reports whether the file may write to a package-level variable.
+// It errs towards yes: it goes by names, not by scopes.
+func ChangesGlobals(tree *ast.File) bool {
 	shared, pointerMethods := map[string]bool{}, map[string]bool{}
 	for _, spec := range tree.Imports {
 		importPath, _ := strconv.Unquote(spec.Path.Value)

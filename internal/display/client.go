@@ -63,6 +63,9 @@ func exchange(message Message) error {
 	if err := c.encoder.Encode(message); err != nil {
 		return err
 	}
+	if os.Getenv(BackPipeVariable) == os.DevNull { // the runner, on a system without FIFOs
+		return nil
+	}
 	if err := c.encoder.Encode(Message{Data: map[string]any{ControlKey: Control{Address: SyncAddress, Value: c.sent}}}); err != nil {
 		return err
 	}

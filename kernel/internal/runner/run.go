@@ -1,0 +1,187 @@
+package runner
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/hearth-econ/hearth/internal/child"
+	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/kernel/internal/workspace"
+	"github.com/hearth-econ/hearth/pkg/run"
+)
+
+// Settings say where and how a notebook runs. The zero value runs it in the
+// current folder.
+type Settings struct {
+	Dir string // the cells' working directory, usually the notebook's folder
+
+	// Report, if set, hears which code cell is running and what its progress bar says.
+	Report func(cell int, status string)
+}
+
+// CellError is the failure of one cell.
+type CellError struct {
+	Cell    int // counting code cells from 1, as Jupyter does in a fresh run
+	Message string
+}
+
+func (e *CellError) Error() string {
+	if strings.HasPrefix(e.Message, fmt.Sprintf("cell %d, ", e.Cell)) {
+		return e.Message
+	}
+	return fmt.Sprintf("cell %d: %s", e.Cell, e.Message)
+}
+
+// session is what lasts from one cell to the next.
+type session struct {
+	Settings
+	cells         []*codeCell
+	builder       *builder
+	stopCompiling func()
+	declarations  declarations
+	arguments     []string
+	environment   []string
+	displays      map[string]*notebook.Output
+}
+
+type codeCell struct {
+	script
+	stored  *notebook.Cell
+	number  int
+	program *program // once planned
+}
+
+// Run runs the notebook's code cells in order and replaces their outputs. The
+// cells get the context's workers, seed and cache setting.
+//
+// A failed cell gives a [CellError], and its outputs end with the message. As in
+// Jupyter's nbclient, a cell tagged "raises-exception" may fail, and one tagged
+// "skip-execution" is passed over.
+func Run(ctx context.Context, book *notebook.Notebook, settings Settings) error {
+	s := &session{Settings: settings, stopCompiling: func() {}, displays: map[string]*notebook.Output{}}
+	if s.Report == nil {
+		s.Report = func(int, string) {}
+	}
+	if err := s.load(book); err != nil {
+		return err
+	}
+	temp, err := os.MkdirTemp("", "hearth-cells-")
+	if err != nil {
+		return fmt.Errorf("%w; set TMPDIR to a folder that you can write to", err)
+	}
+	defer os.RemoveAll(temp)
+	defer func() { s.stopCompiling() }()
+	if err := s.open(ctx, temp); err != nil {
+		return err
+	}
+
+	for i, c := range s.cells {
+		s.Report(c.number, "")
+		c.stored.Count = c.number
+		out := &outputs{cell: c, session: s}
+		err := s.runCell(ctx, i, out)
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err == nil {
+			continue
+		}
+		out.fail(err.Error())
+		if !c.stored.Tagged("raises-exception") {
+			return &CellError{c.number, err.Error()}
+		}
+	}
+	return nil
+}
+
+// Count is the number of cells that [Run] would run.
+func Count(book *notebook.Notebook) (n int) {
+	for _, cell := range book.Cells {
+		if isRun(cell) {
+			n++
+		}
+	}
+	return n
+}
+
+func isRun(cell *notebook.Cell) bool {
+	return cell.Type == notebook.Code && strings.TrimSpace(string(cell.Source)) != "" && !cell.Tagged("skip-execution")
+}
+
+// load takes the cells apart, and refuses a notebook that could not finish.
+func (s *session) load(book *notebook.Notebook) error {
+	spec, _ := book.Metadata["kernelspec"].(map[string]any)
+	if language, _ := spec["language"].(string); language != "" && !strings.EqualFold(language, "go") {
+		return fmt.Errorf("the notebook's language is %q, and hearth runs only Go; if it is Go, choose the kernel Go (hearth) in JupyterLab and save it", language)
+	}
+	for _, cell := range book.Cells {
+		cell.Count, cell.Outputs = 0, nil
+		if !isRun(cell) {
+			continue
+		}
+		c := &codeCell{stored: cell, number: len(s.cells) + 1}
+		c.script = parseScript(c.number, string(cell.Source))
+		if err := c.refusal(c.number); err != nil {
+			return err
+		}
+		s.cells = append(s.cells, c)
+	}
+	return nil
+}
+
+func (s *session) open(ctx context.Context, temp string) (err error) {
+	if s.Dir, err = filepath.Abs(s.Dir); err != nil {
+		return err
+	}
+	if temp, err = filepath.EvalSymlinks(temp); err != nil { // so that Go's messages name the paths that we know
+		return err
+	}
+	modules, err := workspace.Find(s.Dir)
+	if err != nil {
+		return err
+	}
+	s.environment = append(run.Environment(ctx), "GONB_DIR="+s.Dir, "GONB_TMP_DIR="+temp)
+	if cache := os.Getenv("HEARTH_CACHE"); cache != "" { // cells start in another folder
+		if cache, err = filepath.Abs(cache); err != nil {
+			return err
+		}
+		s.environment = append(s.environment, "HEARTH_CACHE="+cache)
+	}
+	s.builder, err = newBuilder(ctx, temp, modules)
+	return err
+}
+
+func (s *session) runCell(ctx context.Context, i int, out *outputs) error {
+	c := s.cells[i]
+	for _, command := range c.commands {
+		if err := s.obey(ctx, command, out); err != nil {
+			return fmt.Errorf("%v: %w", place{c.number, command.line}, err)
+		}
+	}
+	if c.code == nil {
+		return nil
+	}
+	arguments := s.arguments
+	s.arguments = nil
+	p, err := s.programFor(ctx, i)
+	if err != nil {
+		return err
+	}
+	s.declarations = p.declarations
+
+	cmd := child.Command(ctx, p.path, arguments...)
+	cmd.Env = []string{"GONB_TMP_DIR=" + filepath.Dir(p.source), s.builder.workVariable(), codeid.CellVariable + "="}
+	if len(p.mains) > 1 {
+		cmd.Env[2] += fmt.Sprint(c.number)
+	}
+	err = s.execute(cmd, out)
+	out.rewrite(stderr, func(text string) string { return p.text.locate(text, filepath.ToSlash(p.source)) })
+	if err != nil {
+		return out.explain(err)
+	}
+	return nil
+}

@@ -1,0 +1,102 @@
+package site
+
+import (
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/hearth-econ/hearth/pkg/score"
+)
+
+var meanings = map[score.Verdict]string{
+	score.Exact:       "within one unit of the last digit that its column prints",
+	score.Close:       "within 10% of the printed value, and of its change from the baseline where there is one",
+	score.Differs:     "neither; the note gives the likely cause",
+	score.Fitted:      "a target of calibration, so no evidence however near",
+	score.Input:       "taken from the paper as given",
+	score.Unavailable: "needs data or a model that the paper does not give",
+}
+
+// Entry is a row of the scorecard.
+type Entry struct {
+	Paper, Table, Row, Column, Published, Computed, Note string
+	Verdict                                              score.Verdict
+}
+
+// Count is how many printed numbers have a verdict.
+type Count struct {
+	Verdict score.Verdict
+	Meaning string
+	N       int
+}
+
+// Summary is a paper's scorecard at a glance.
+type Summary struct {
+	Counts                      []Count
+	Numbers, Tested, Replicated int
+	Claims                      []Entry
+	ClaimsTested, ClaimsHeld    int
+}
+
+// Verdicts lists the verdicts with their meanings.
+func (*Replication) Verdicts() []Count { return verdicts() }
+
+func verdicts() (all []Count) {
+	for _, verdict := range score.Verdicts() {
+		all = append(all, Count{Verdict: verdict, Meaning: meanings[verdict]})
+	}
+	return all
+}
+
+// Entries lists the rows of the paper's scorecard.
+func (p *Part) Entries() ([]Entry, error) {
+	if p.Scorecard == nil {
+		return nil, nil
+	}
+	card := p.Scorecard.Select("paper", "table", "row", "column", "published", "computed", "note", "verdict")
+	if err := card.Err(); err != nil {
+		return nil, err
+	}
+	entries, c := make([]Entry, card.Len()), card.Columns()
+	for i := range entries {
+		entries[i] = Entry{c[0].Text(i), c[1].Text(i), c[2].Text(i), c[3].Text(i),
+			figure(c[4].Number(i), 12), figure(c[5].Number(i), 6), c[6].Text(i), score.Verdict(c[7].Text(i))}
+	}
+	return entries, nil
+}
+
+func figure(x float64, digits int) string {
+	switch {
+	case math.IsNaN(x):
+		return ""
+	case math.Abs(x) >= 1e6 && math.Abs(x) < 1e15 && digits <= 6:
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	}
+	return strconv.FormatFloat(x, 'g', digits, 64)
+}
+
+// Summary counts the verdicts, or is nil where there is no scorecard. Only exact,
+// close and differs are tests.
+func (p *Part) Summary() (*Summary, error) {
+	entries, err := p.Entries()
+	if len(entries) == 0 {
+		return nil, err
+	}
+	s, numbers, claims := &Summary{Counts: verdicts()}, map[score.Verdict]int{}, map[score.Verdict]int{}
+	for _, e := range entries {
+		if e.Table == "claims" {
+			e.Row = strings.ReplaceAll(e.Row, "_", " ")
+			s.Claims = append(s.Claims, e)
+			claims[e.Verdict]++
+		} else {
+			s.Numbers++
+			numbers[e.Verdict]++
+		}
+	}
+	for i := range s.Counts {
+		s.Counts[i].N = numbers[s.Counts[i].Verdict]
+	}
+	s.Replicated, s.ClaimsHeld = numbers[score.Exact]+numbers[score.Close], claims[score.Close]
+	s.Tested, s.ClaimsTested = s.Replicated+numbers[score.Differs], s.ClaimsHeld+claims[score.Differs]
+	return s, nil
+}
