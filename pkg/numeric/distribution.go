@@ -1,0 +1,183 @@
+package numeric
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+const mostNodes = 200
+
+// Distribution is a random variable with finitely many values. One made from bad
+// arguments carries the mistake, which [Distribution.Err] and every solver report.
+type Distribution struct {
+	Values, Chances []float64
+	err             error
+}
+
+// GaussHermite is the n-point Gauss-Hermite rule for a normal variable. It gives
+// the mean of any polynomial of degree below 2n exactly.
+func GaussHermite(mean, sd float64, n int) Distribution {
+	if err := checkSpread("GaussHermite", sd, n); err != nil {
+		return Distribution{err: err}
+	}
+	d := Distribution{Values: make([]float64, n), Chances: make([]float64, n)}
+	for i := range (n + 1) / 2 {
+		z := hermiteRoot(n, i)
+		if 2*i+1 == n {
+			z = 0
+		}
+		_, squares := hermite(n, z)
+		d.Values[i], d.Values[n-1-i] = mean+sd*z, mean-sd*z
+		d.Chances[i], d.Chances[n-1-i] = 1/squares, 1/squares
+	}
+	return d
+}
+
+// hermite runs through the orthonormal Hermite polynomials at z. Their changes
+// of sign count the roots of the n-th above z, and the inverse of their sum of
+// squares is the weight of a root.
+func hermite(n int, z float64) (rootsAbove int, squares float64) {
+	before, now := 0.0, 1.0
+	for k := range n {
+		squares += now * now
+		before, now = now, (z*now-math.Sqrt(float64(k))*before)/math.Sqrt(float64(k+1))
+		if math.Signbit(before) != math.Signbit(now) {
+			rootsAbove++
+		}
+	}
+	return rootsAbove, squares
+}
+
+// hermiteRoot bisects for root i, counted from the lowest, in the lower half.
+func hermiteRoot(n, i int) float64 {
+	low, high := -2*math.Sqrt(float64(n)), 0.0
+	for range 60 {
+		middle := (low + high) / 2
+		if above, _ := hermite(n, middle); above >= n-i {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return high
+}
+
+// LogNormal is the n-point Gauss-Hermite rule for a variable with mean 1 whose
+// logarithm is normal with standard deviation sd.
+func LogNormal(sd float64, n int) Distribution {
+	if err := checkSpread("LogNormal", sd, n); err != nil {
+		return Distribution{err: err}
+	}
+	return GaussHermite(-sd*sd/2, sd, n).Map(math.Exp)
+}
+
+// EquiprobableLogNormal cuts the variable of [LogNormal] into n equally likely
+// ranges and stands each at its mean.
+func EquiprobableLogNormal(sd float64, n int) Distribution {
+	if err := checkSpread("EquiprobableLogNormal", sd, n); err != nil {
+		return Distribution{err: err}
+	}
+	d := Distribution{Values: make([]float64, n), Chances: make([]float64, n)}
+	below := 0.0
+	for i := range n {
+		upTo := NormalCDF(NormalQuantile(float64(i+1)/float64(n)) - sd)
+		d.Values[i], d.Chances[i], below = float64(n)*(upTo-below), 1/float64(n), upTo
+	}
+	return d
+}
+
+func checkSpread(name string, sd float64, n int) error {
+	if !(sd >= 0) || math.IsInf(sd, 0) {
+		return fmt.Errorf("%s needs a finite standard deviation of 0 or more, not %v", name, sd)
+	}
+	if n < 1 || n > mostNodes {
+		return fmt.Errorf("%s needs from 1 to %d points, not %d", name, mostNodes, n)
+	}
+	return nil
+}
+
+// Map is the distribution of f of the variable.
+func (d Distribution) Map(f func(float64) float64) Distribution {
+	d.Values = slices.Clone(d.Values)
+	for i, x := range d.Values {
+		d.Values[i] = f(x)
+	}
+	return d
+}
+
+// Or is the variable that takes the value with the chance, and otherwise follows
+// d: unemployment on top of wage risk, for example.
+func (d Distribution) Or(value, chance float64) Distribution {
+	mixed := Distribution{[]float64{value}, []float64{chance}, d.Err()}
+	if mixed.err == nil {
+		for i, x := range d.Values {
+			mixed.Values, mixed.Chances = append(mixed.Values, x), append(mixed.Chances, (1-chance)*d.Chances[i])
+		}
+	}
+	return mixed
+}
+
+// Expect is the mean of f of the variable, or NaN if there is an [Distribution.Err].
+func (d Distribution) Expect(f func(float64) float64) (mean float64) {
+	if d.Err() != nil {
+		return math.NaN()
+	}
+	for i, x := range d.Values {
+		mean += d.Chances[i] * f(x)
+	}
+	return mean
+}
+
+// Err reports why d is not a distribution, or nil.
+func (d Distribution) Err() error {
+	if d.err != nil {
+		return d.err
+	}
+	if err := checkValues(d.Values); err != nil {
+		return err
+	}
+	return CheckChances(d.Chances, len(d.Values))
+}
+
+func checkValues(values []float64) error {
+	if len(values) == 0 {
+		return errors.New("there are no Values; give at least one")
+	}
+	if i := slices.IndexFunc(values, func(x float64) bool { return x-x != 0 }); i >= 0 {
+		return fmt.Errorf("value %d is %v; values must be finite", i, values[i])
+	}
+	return nil
+}
+
+// CheckChances reports a list that is not n chances with a sum of 1.
+func CheckChances(chances []float64, n int) error {
+	if len(chances) != n {
+		return fmt.Errorf("there are %d chances for %d outcomes; give one for each", len(chances), n)
+	}
+	total := 0.0
+	for _, chance := range chances {
+		if !(chance >= 0) {
+			return fmt.Errorf("a chance is %v; chances run from 0 to 1", chance)
+		}
+		total += chance
+	}
+	if math.Abs(total-1) > 1e-9 {
+		return fmt.Errorf("the chances sum to %v; they must sum to 1", total)
+	}
+	return nil
+}
+
+// Pick turns a uniform number u in [0, 1) into an index with the given chances.
+// It never picks one whose chance is zero.
+func Pick(chances []float64, u float64) (index int) {
+	for i, chance := range chances {
+		if chance > 0 {
+			if index, u = i, u-chance; u < 0 {
+				break
+			}
+		}
+	}
+	return index
+}
