@@ -1,0 +1,122 @@
+package lifecycle
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+const mostHouseholds = 100_000_000
+
+func checkHouseholds(households int) error {
+	if households < 1 || households > mostHouseholds {
+		return fmt.Errorf("cannot simulate %d households; ask for 1 to %d", households, mostHouseholds)
+	}
+	return nil
+}
+
+// EachHousehold calls life for households 0 to households−1 on the context's
+// workers. Each has its own random stream under the context's seed, so it meets
+// the same luck in every model, and at any number of workers or households.
+func EachHousehold(ctx context.Context, households int, life func(household int, random *rand.Rand) error) error {
+	const batch = 256
+	if err := checkHouseholds(households); err != nil {
+		return err
+	}
+	seed, batches := run.Seed(ctx), (households+batch-1)/batch
+	bar := show.Progress("Simulating", batches)
+	defer bar.Done()
+	return run.Each(ctx, batches, func(_, b int) error {
+		var padded struct { // keeps two workers' generators off one cache line
+			source rand.PCG
+			_      [112]byte
+		}
+		random := rand.New(&padded.source)
+		for i := b * batch; i < min((b+1)*batch, households); i++ {
+			numeric.Reseed(&padded.source, seed, i)
+			if err := life(i, random); err != nil {
+				return fmt.Errorf("household %d: %w", i, err)
+			}
+		}
+		bar.Add(1)
+		return nil
+	})
+}
+
+// Recorder takes the rows of one household in a [Panel].
+type Recorder struct {
+	columns   [][]float64
+	next, end int
+	err       error
+}
+
+// Add records a row, with a value for each of the panel's columns.
+func (r *Recorder) Add(values ...float64) {
+	switch {
+	case len(values) != len(r.columns):
+		r.err = fmt.Errorf("a row has %d values for %d columns", len(values), len(r.columns))
+	case r.next == r.end:
+		r.err = fmt.Errorf("it has more rows than the panel has periods")
+	default:
+		for c, value := range values {
+			r.columns[c][r.next] = value
+		}
+		r.next++
+	}
+}
+
+// Panel runs [EachHousehold] and gathers up to periods rows from each life, under
+// a column "household" and then the named columns.
+func Panel(ctx context.Context, households, periods int, columns []string, life func(household int, random *rand.Rand, rows *Recorder) error) (*frame.Frame, error) {
+	if err := checkHouseholds(households); err != nil {
+		return nil, err
+	}
+	if periods < 1 || periods > mostPeriods {
+		return nil, fmt.Errorf("cannot simulate %d periods; ask for 1 to %d", periods, mostPeriods)
+	}
+	if err := run.CheckMemory(8 * float64(households) * (float64(periods)*float64(len(columns)+1) + 8)); err != nil {
+		return nil, fmt.Errorf("a panel of %d households over %d periods is too large: %w; simulate fewer", households, periods, err)
+	}
+	data := make([][]float64, 1+len(columns))
+	for c := range data {
+		data[c] = make([]float64, households*periods)
+	}
+	recorders := make([]Recorder, households)
+	err := EachHousehold(ctx, households, func(i int, random *rand.Rand) error {
+		r := &recorders[i]
+		*r = Recorder{columns: data[1:], next: i * periods, end: (i + 1) * periods}
+		if err := life(i, random, r); err != nil {
+			return err
+		}
+		for row := i * periods; row < r.next; row++ {
+			data[0][row] = float64(i)
+		}
+		return r.err
+	})
+	if err != nil {
+		return nil, err
+	}
+	names, packed := append([]string{"household"}, columns...), make([]frame.Column, len(data))
+	err = run.Each(ctx, len(data), func(_, c int) error {
+		column, rows := data[c], 0
+		for i := range recorders {
+			life := column[i*periods : recorders[i].next]
+			if rows < i*periods { // an earlier life was short
+				copy(column[rows:], life)
+			}
+			rows += len(life)
+		}
+		packed[c] = frame.Numbers(names[c], column[:rows:rows])
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	panel := frame.New(packed...)
+	return panel, panel.Err()
+}
