@@ -1,0 +1,179 @@
+package files
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/width"
+)
+
+// The spellings of a missing value among numbers and dates, in lower case. The
+// ones marked true are missing among words too.
+var missingSpellings = map[string]bool{
+	"": true, "na": true, "n/a": true, "#n/a": true, "<na>": true, "(na)": true, "n.a.": true, "nan": true, "null": true, "#null!": true, `\n`: true,
+	"n.a": false, "nat": false, "none": false, "missing": false, "#na": false, "#n/d": false, "#nv": false, "#hiányzik": false,
+	".": false, "..": false, "...": false, "....": false, ".....": false, "---": false, "…": false, ":": false, "-": false, "--": false, "–": false, "—": false, "?": false,
+	"(d)": false, "(x)": false, "(s)": false, "(nm)": false, "b.d.": false, "n.d.": false,
+}
+
+func isMissing(text string) bool {
+	if len(text) == 2 && text[0] == '.' && 'a' <= text[1] && text[1] <= 'z' { // Stata's .a to .z
+		return true
+	}
+	_, found := missingSpellings[strings.ToLower(text)]
+	return found
+}
+
+// plainNumber reads digits with an optional sign, decimal mark and exponent. It
+// refuses what may be an identifier: leading zeros, or more digits than fit.
+func plainNumber(text []byte, mark byte) (float64, bool) {
+	digits := text
+	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
+		digits = text[1:]
+	}
+	var whole uint64
+	point, i := -1, 0
+	for ; i < len(digits); i++ {
+		if d := digits[i] - '0'; d <= 9 {
+			whole = 10*whole + uint64(d)
+		} else if digits[i] == mark && point < 0 && mark != 0 {
+			point = i
+		} else {
+			break
+		}
+	}
+	switch {
+	case i == 0, i == 1 && point == 0:
+		return 0, false
+	case point < 0 && (i > 15 || i > 1 && digits[0] == '0'):
+		return 0, false
+	case i < len(digits) && digits[i]|0x20 != 'e':
+		return 0, false
+	case i < len(digits) || i > 19 || whole >= 1<<53:
+		written := string(text)
+		if mark == ',' {
+			written = strings.Replace(written, ",", ".", 1)
+		}
+		x, err := strconv.ParseFloat(written, 64)
+		return x, err == nil && strings.IndexByte(written, '_') < 0
+	}
+	x := float64(whole)
+	if point >= 0 {
+		x /= math.Pow10(i - 1 - point) // both are exact, so the quotient is rounded correctly
+	}
+	if text[0] == '-' {
+		x = -x
+	}
+	return x, true
+}
+
+// number is a spelling read both ways; a way that does not fit gives NaN.
+type number struct {
+	withPoint, withComma float64
+	unit                 string // "%", a currency or ""
+	identifier           bool
+}
+
+func (n number) valid() bool { return !math.IsNaN(n.withPoint) || !math.IsNaN(n.withComma) }
+
+// mark is the only decimal mark that fits, or 0.
+func (n number) mark() byte {
+	switch point, comma := !math.IsNaN(n.withPoint), !math.IsNaN(n.withComma); {
+	case point && !comma:
+		return '.'
+	case comma && !point:
+		return ','
+	}
+	return 0
+}
+
+const currencies = `[$€£¥]|zł|Ft|Kč|USD|EUR|GBP|PLN|HUF|CZK|CHF`
+
+var (
+	numberPattern = regexp.MustCompile(`^([-+]?)(?:(` + currencies + `) ?)?(\(?)([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?(\)?) ?(%|` + currencies + `)?$`)
+	pointPattern  = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+|(,\d\d)+,\d{3}))(\.\d*)?$`)
+	commaPattern  = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+))(,\d+)?$`)
+	plainSigns    = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "($", "$(")
+	namedNumbers  = map[string]float64{
+		"true": 1, "false": 0, "prawda": 1, "fałsz": 0, "igaz": 1, "hamis": 0, "wahr": 1, "falsch": 0,
+		"inf": math.Inf(1), "+inf": math.Inf(1), "infinity": math.Inf(1), "-inf": math.Inf(-1), "-infinity": math.Inf(-1),
+	}
+)
+
+func parseNumber(text string) number {
+	n := number{withPoint: math.NaN(), withComma: math.NaN()}
+	if x, plain := plainNumber([]byte(text), 0); plain {
+		return number{withPoint: x, withComma: x}
+	}
+	if x, named := namedNumbers[strings.ToLower(text)]; named {
+		return number{withPoint: x, withComma: x}
+	}
+	m := numberPattern.FindStringSubmatch(plainSigns.Replace(width.Narrow.String(text)))
+	if m == nil {
+		return n
+	}
+	sign, digits, exponent := m[1]+m[4], m[5], m[6]
+	n.unit = m[2] + m[8]
+	if brackets := m[3] + m[7]; brackets == "()" && m[2] != "" { // an accountant's loss; bare brackets may hold a standard error
+		sign += "-"
+	} else if brackets != "" {
+		return n
+	}
+	read := func(pattern *regexp.Regexp, mark rune) float64 {
+		if !pattern.MatchString(digits) {
+			return math.NaN()
+		}
+		bare := strings.Map(func(c rune) rune {
+			if c == mark {
+				return '.'
+			} else if c < '0' {
+				return -1
+			}
+			return c
+		}, digits)
+		if n.unit == "%" {
+			exponent = m[6] + "e-2"
+		}
+		x, err := strconv.ParseFloat(sign+bare+exponent, 64)
+		if err != nil {
+			return math.NaN()
+		}
+		return x
+	}
+	n.withPoint, n.withComma = read(pointPattern, '.'), read(commaPattern, ',')
+	if strings.Trim(text, "0123456789") == "" {
+		n.identifier = text[0] == '0' || len(text) > 16 || strconv.FormatFloat(n.withPoint, 'f', -1, 64) != text
+	}
+	return n
+}
+
+// notation is how a file as a whole writes numbers.
+type notation struct {
+	mark      byte // the decimal mark that the options or the first rows show, or 0
+	plainMark byte // the mark of numbers that need no second look, or 0
+}
+
+func (r *reading) findNotation(sample []row, separator byte) notation {
+	if mark := decimalMarks[r.Decimal]; mark != 0 {
+		return notation{mark, mark}
+	}
+	seen := map[byte]bool{}
+	for _, line := range sample {
+		for j, c := range line.cells {
+			if !c.typed {
+				seen[parseNumber(line.text(j)).mark()] = true
+			}
+		}
+	}
+	switch {
+	case seen['.'] && !seen[',']:
+		return notation{'.', '.'}
+	case seen[','] && !seen['.'] && separator != ',':
+		return notation{',', ','}
+	case seen[','] || separator == ';':
+		return notation{}
+	}
+	return notation{plainMark: '.'}
+}
