@@ -1,12 +1,13 @@
 module github.com/hearth-econ/hearth
 
-go 1.26
+go 1.26.0
 
 require (
 	github.com/go-echarts/go-echarts/v2 v2.6.7
 	github.com/microcosm-cc/bluemonday v1.0.27
 	github.com/spf13/cobra v1.10.1
 	github.com/yuin/goldmark v1.8.7
+	golang.org/x/text v0.43.0
 	gonum.org/v1/gonum v0.17.0
 )
 
