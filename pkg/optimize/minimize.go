@@ -1,0 +1,159 @@
+package optimize
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hearth-econ/hearth/pkg/run"
+)
+
+// Method is one of this package's ways to search. The zero value of each works.
+type Method interface {
+	fmt.Stringer
+	// check says why the method cannot be used on the problem.
+	check(p *Problem) error
+	// improve moves the search on. It returns why it did not converge, or "".
+	improve(s *search) (trouble string)
+}
+
+// Result is the best point that a search found.
+type Result struct {
+	X           []float64
+	Loss        float64
+	Converged   bool      // by the test of the last method in the chain
+	Method      string    // the chain, in words
+	AtBound     []string  // parameters that ended on a bound
+	Evaluations int       // those read from a checkpoint included
+	Failures    int       // evaluations at which the model had no solution
+	Failure     string    // the first of them
+	Minima      []float64 // the loss that each of a multistart's searches reached, lowest first
+}
+
+// Minimize runs the methods in turn, each from the best point so far. With no
+// method it uses [GaussNewton] for residuals, [BFGS] for terms or a loss with
+// derivatives, and [Simplex] otherwise.
+//
+// If the last method does not converge, it returns the best point together with
+// an error that wraps [ErrNotConverged].
+func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Result, err error) {
+	p, err := problem.completed()
+	if err != nil {
+		return nil, err
+	}
+	methods = orDefault(methods, &p)
+	if err := checkAll(methods, &p); err != nil {
+		return nil, err
+	}
+	first, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start}, Do: p.values})
+	if err != nil {
+		return nil, err
+	}
+	switch methods[0].(type) {
+	case Evolution, Multistart:
+	default:
+		if first[0].Failure != "" {
+			return nil, fmt.Errorf("the model fails at the starting point %s: %s; start elsewhere, or search with Evolution or Multistart first", p.describe(p.Start), first[0].Failure)
+		}
+	}
+	identity := fingerprint(ctx, &p, first[0])
+	ctx, finish, err := run.WithCheckpoint(ctx, p.Checkpoint, identity)
+	if err != nil {
+		return nil, err
+	}
+	defer func() {
+		if closing := finish(); err == nil {
+			err = closing
+		}
+	}()
+	s := &search{Problem: &p, ctx: ctx, identity: identity, sizes: p.typical(), x: slices.Clone(p.Start),
+		loss: p.total(first[0].Values), known: first[0].Values, width: len(first[0].Values)}
+	s.count(p.Start, first[0])
+	trouble := s.follow(methods)
+	if s.err != nil {
+		return nil, s.err
+	}
+	if !finite(s.loss) {
+		return nil, fmt.Errorf("the model failed at all %d points tried, first %s; narrow the bounds to where it solves", s.evaluations, s.failure)
+	}
+	result := &Result{X: s.x, Loss: s.loss, Converged: trouble == "", Method: chain(methods), AtBound: s.atBound(),
+		Evaluations: s.evaluations, Failures: s.failures, Failure: s.failure, Minima: s.minima}
+	if trouble != "" {
+		return result, fmt.Errorf("%v %w: %s. The best loss, %.6g, is at %s", methods[len(methods)-1], ErrNotConverged, trouble, s.loss, p.describe(s.x))
+	}
+	return result, nil
+}
+
+// fingerprint identifies a problem. The outcome at the start, computed afresh,
+// tells it from one of the same shape with other data or another model.
+func fingerprint(ctx context.Context, p *Problem, first run.Outcome) string {
+	hash := sha256.New()
+	fmt.Fprintln(hash, p.Names, p.Start, p.Lower, p.Upper, p.Steps, p.Noise, p.Derivatives != nil, run.Seed(ctx), first.Failure)
+	_ = binary.Write(hash, binary.LittleEndian, first.Values) // a hash takes any write
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+func orDefault(methods []Method, p *Problem) []Method {
+	switch {
+	case len(methods) > 0:
+		return methods
+	case p.Residuals != nil:
+		return []Method{GaussNewton{}}
+	case p.Terms != nil || p.Derivatives != nil:
+		return []Method{BFGS{}}
+	}
+	return []Method{Simplex{}}
+}
+
+func checkAll(methods []Method, p *Problem) error {
+	for _, m := range methods {
+		if m == nil {
+			return errors.New("one of the methods is nil; write it like optimize.Simplex{}")
+		}
+		if err := m.check(p); err != nil {
+			return fmt.Errorf("%v: %w", m, err)
+		}
+	}
+	return nil
+}
+
+func checkLimits(iterations int, tolerance float64) error {
+	if iterations < 0 || !finite(tolerance) || tolerance < 0 {
+		return fmt.Errorf("Iterations (%d) and Tolerance (%g) must be positive, or 0 for the default", iterations, tolerance)
+	}
+	return nil
+}
+
+func chain(methods []Method) string {
+	names := make([]string, len(methods))
+	for i, m := range methods {
+		names[i] = m.String()
+	}
+	return strings.Join(names, ", then ")
+}
+
+func (p *Problem) describe(x []float64) string {
+	const most = 12
+	var parts []string
+	for j, v := range x[:min(len(x), most)] {
+		parts = append(parts, fmt.Sprintf("%s=%.6g", p.Names[j], v))
+	}
+	if len(x) > most {
+		parts = append(parts, "...")
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (s *search) atBound() (names []string) {
+	for j, x := range s.x {
+		if min(x-s.Lower[j], s.Upper[j]-x) <= 1e-6*min(s.sizes[j], max(math.Abs(x), 1e-2*s.sizes[j])) {
+			names = append(names, s.Names[j])
+		}
+	}
+	return names
+}

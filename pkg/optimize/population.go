@@ -1,0 +1,188 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+const (
+	maxPopulation = 1 << 20
+	searchStream  = -7001 // keeps a search's draws apart from the model's
+)
+
+// Evolution is Storn and Price's differential evolution, a global search within
+// finite bounds. Each generation is evaluated as one batch. It closes in slowly,
+// so follow it with a local method.
+type Evolution struct {
+	Population int     // 10 for each parameter, and at least 20, unless set
+	Iterations int     // generations, at most; 300 unless set
+	Tolerance  float64 // the final spread of the population, as a share of each parameter's size or of the loss; 1e-4 unless set
+}
+
+func (Evolution) String() string { return "differential evolution" }
+
+func (m Evolution) check(p *Problem) error {
+	if m.Population != 0 && (m.Population < 5 || m.Population > maxPopulation) {
+		return fmt.Errorf("the Population is %d, but must be from 5 to %d", m.Population, maxPopulation)
+	}
+	return cmp.Or(needBox(p), checkLimits(m.Iterations, m.Tolerance))
+}
+
+func needBox(p *Problem) error {
+	for j, name := range p.Names {
+		if !finite(p.Upper[j] - p.Lower[j]) {
+			return fmt.Errorf("a global search needs finite bounds, but those of %s are [%g, %g]", name, p.Lower[j], p.Upper[j])
+		}
+	}
+	return nil
+}
+
+func (m Evolution) improve(s *search) string {
+	limit, tolerance := cmp.Or(m.Iterations, 300), cmp.Or(m.Tolerance, 1e-4)
+	population := s.survey(cmp.Or(m.Population, max(10*len(s.x), 20)))
+	for generation := 0; s.continues(generation, limit); generation++ {
+		random := numeric.Stream(run.Seed(s.ctx), searchStream, generation)
+		trials := make([][]float64, len(population))
+		for i := range trials {
+			trials[i] = s.offspring(population, i, random)
+		}
+		for i, trial := range s.vertices(trials, true) {
+			if trial.loss <= population[i].loss {
+				population[i] = trial
+			}
+		}
+		slices.SortStableFunc(population, byLoss)
+		best, worst := population[0].loss, population[len(population)-1].loss
+		// Equal losses all over the box are a plateau, not a minimum.
+		if spread := s.spread(population); spread <= tolerance || worst-best <= tolerance*tolerance*math.Abs(best) && spread <= math.Sqrt(tolerance) {
+			return ""
+		}
+	}
+	return fmt.Sprintf("the population was still spread out after %d generations; raise its Iterations, or follow it with a local method such as Simplex", limit)
+}
+
+// survey evaluates the best point so far and a Sobol design, and sorts them.
+func (s *search) survey(count int) []vertex {
+	points := sobol(count-1, len(s.x), run.Seed(s.ctx))
+	for _, x := range points {
+		for j := range x {
+			x[j] = s.Lower[j] + x[j]*(s.Upper[j]-s.Lower[j])
+		}
+		s.clip(x)
+	}
+	population := []vertex{{s.x, s.loss}}
+	population = append(population, s.vertices(points, true)...)
+	slices.SortStableFunc(population, byLoss)
+	return population
+}
+
+// offspring crosses member i of a sorted population with a member from its
+// better half, moved by the difference of two others.
+func (s *search) offspring(population []vertex, i int, random *rand.Rand) []float64 {
+	chosen := []int{i}
+	for _, among := range []int{(len(population) + 1) / 2, len(population), len(population)} {
+		k := random.IntN(among)
+		for slices.Contains(chosen, k) {
+			k = random.IntN(among)
+		}
+		chosen = append(chosen, k)
+	}
+	base, a, b := population[chosen[1]].x, population[chosen[2]].x, population[chosen[3]].x
+	// High crossover follows valleys; low crossover hops between minima along an axis.
+	weight, crossover := 0.4+0.5*random.Float64(), []float64{0.2, 0.9, 0.9}[random.IntN(3)]
+	child, always := slices.Clone(population[i].x), random.IntN(len(base))
+	for j := range child {
+		if j != always && random.Float64() > crossover {
+			continue
+		}
+		child[j] = base[j] + weight*(a[j]-b[j])
+		if edge := min(max(child[j], s.Lower[j]), s.Upper[j]); edge != child[j] {
+			child[j] = (base[j] + edge) / 2
+		}
+	}
+	return child
+}
+
+// Multistart evaluates a Sobol design within finite bounds, and runs a local
+// search from each of its best points. The design is one batch, and the
+// searches are another. [Result.Minima] shows whether they agree.
+type Multistart struct {
+	Points int      // in the design; 32 for each parameter unless set
+	Starts int      // local searches; 8 unless set
+	Then   []Method // the local search; as in [Minimize] unless set
+}
+
+func (Multistart) String() string { return "multistart" }
+
+func (m Multistart) check(p *Problem) error {
+	if m.Points < 0 || m.Points > maxPopulation || m.Starts < 0 || m.Starts > cmp.Or(m.Points, maxPopulation) {
+		return fmt.Errorf("Points (%d) must be from 1 to %d, and Starts (%d) from 1 to Points", m.Points, maxPopulation, m.Starts)
+	}
+	return cmp.Or(needBox(p), checkAll(m.Then, p))
+}
+
+// A local search reports these numbers, and then the point that it reached.
+const (
+	reportedLoss = iota
+	reportedTrouble
+	reportedEvaluations
+	reportedFailures
+	reportedPoint
+)
+
+func (m Multistart) improve(s *search) string {
+	methods, count := orDefault(m.Then, s.Problem), cmp.Or(m.Starts, 8)
+	var starts [][]float64
+	for _, v := range s.survey(cmp.Or(m.Points, max(32*len(s.x), count))) {
+		if finite(v.loss) && len(starts) < count {
+			starts = append(starts, v.x)
+		}
+	}
+	s.bar.Done()
+	s.bar = show.Progress("multistart searches", len(starts))
+	s.bar.Status("best loss in the design %.6g", s.loss)
+	reports := s.evaluate(fmt.Sprintf("search by %#v", methods), run.Batch{Inputs: starts, Population: true, Nested: true,
+		Do: func(ctx context.Context, start []float64) ([]float64, error) {
+			defer s.bar.Add(1)
+			return s.searchFrom(ctx, start, methods)
+		}})
+	s.minima = nil
+	bestConverged := math.Inf(1)
+	for _, report := range reports {
+		if report == nil { // a local search fails only by a fault in the model's code
+			s.err = cmp.Or(s.err, fmt.Errorf("the search started %s", s.lastFailure))
+			return "a local search failed"
+		}
+		s.offer(report[reportedPoint:], report[reportedLoss], nil)
+		s.evaluations += int(report[reportedEvaluations]) - 1
+		s.failures += int(report[reportedFailures])
+		s.minima = append(s.minima, report[reportedLoss])
+		if report[reportedTrouble] == 0 {
+			bestConverged = min(bestConverged, report[reportedLoss])
+		}
+	}
+	slices.Sort(s.minima)
+	if bestConverged > s.loss+max(1e-8*math.Abs(s.loss), s.Noise) {
+		return fmt.Sprintf("the best of its local searches (%s) did not finish; follow it with a local method", chain(methods))
+	}
+	return ""
+}
+
+func (s *search) searchFrom(ctx context.Context, start []float64, methods []Method) ([]float64, error) {
+	local := &search{Problem: s.Problem, ctx: ctx, identity: s.identity, sizes: s.sizes, width: s.width, x: start, loss: math.Inf(1)}
+	local.lossAt(start)
+	report := make([]float64, reportedPoint)
+	if local.follow(methods) != "" {
+		report[reportedTrouble] = 1
+	}
+	report[reportedLoss], report[reportedEvaluations], report[reportedFailures] = local.loss, float64(local.evaluations), float64(local.failures)
+	return append(report, local.x...), local.err
+}
