@@ -1,6 +1,9 @@
 package main
 
 import (
+	"errors"
+	"os"
+
 	"github.com/spf13/cobra"
 
 	"github.com/hearth-econ/hearth/pkg/files"
@@ -22,10 +25,16 @@ func dataCommand() *cobra.Command {
 	flags, format, options := cmd.Flags(), addFormatFlag(cmd), addReadingFlags(cmd)
 	flags.StringSliceVar(&options.Columns, "select", nil, "read only the columns `A,B,...`")
 	flags.BoolVar(&options.Raw, "raw", false, "keep names as written, and a publisher's table in its own shape")
+	flags.BoolVar(&options.Codes, "codes", false, "give Stata's numbers, not their value labels")
 	describe := flags.Bool("describe", false, "print each column's kind, counts and summary statistics")
 	head := flags.Uint("head", 0, "print only the first `N` rows")
+	out := flags.String("out", "", "save to `FILE` (.csv, .xlsx, .json, .tex, .md, .html) instead of printing")
+	cmd.MarkFlagsMutuallyExclusive("out", "format")
 	cmd.MarkFlagsMutuallyExclusive("describe", "head")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if sameFile(args[0], *out) {
+			return usageError{errors.New("--out would replace the file being read; choose another name")}
+		}
 		table, err := readData(cmd, args[0], *options)
 		switch {
 		case err != nil:
@@ -35,9 +44,18 @@ func dataCommand() *cobra.Command {
 		case flags.Changed("head"):
 			table = table.Head(int(min(*head, uint(table.Len()))))
 		}
+		if flags.Changed("out") {
+			return files.Write(*out, table)
+		}
 		return format.print(cmd, table)
 	}
 	return cmd
+}
+
+func sameFile(a, b string) bool {
+	first, errFirst := os.Stat(a)
+	second, errSecond := os.Stat(b)
+	return errFirst == nil && errSecond == nil && os.SameFile(first, second)
 }
 
 // addReadingFlags declares the options of every command that reads data.
@@ -55,7 +73,6 @@ func addReadingFlags(cmd *cobra.Command) *files.Options {
 	flags.StringSliceVar(&o.Missing, "missing", nil, "also read `A,B,...` as missing")
 	flags.StringSliceVar(&o.Text, "text", nil, "keep the columns `A,B,...` as text")
 	flags.StringSliceVar(&o.Dates, "dates", nil, "read the numbers in the columns `A,B,...` as dates")
-	flags.BoolVar(&o.Codes, "codes", false, "give Stata's numbers, not their value labels")
 	return o
 }
 

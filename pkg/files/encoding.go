@@ -73,6 +73,8 @@ func (r *reading) asUTF8(file *io.SectionReader) (open func() io.Reader, lines i
 	return open, found.lines, err
 }
 
+const mostForeignWords = 2000
+
 // textSurvey is what one quick pass over a text finds.
 type textSurvey struct {
 	lines            int
@@ -91,7 +93,7 @@ func (r *reading) survey(text io.Reader) (textSurvey, error) {
 		if first && isBinary(block) {
 			return s, errors.New("it is not text, nor any format that hearth reads; save the data as CSV, xlsx, Stata or Parquet")
 		}
-		if len(s.foreign) < 2000 && !utf8.Valid(block) {
+		if len(s.foreign) < mostForeignWords && !utf8.Valid(block) {
 			s.collect(block)
 		}
 		s.lines += max(bytes.Count(block, []byte{'\n'}), bytes.Count(block, []byte{'\r'}))

@@ -320,7 +320,7 @@ func (r *reading) settleWidth(p *plan, g *grid) error {
 		}
 	}
 	if len(r.Names) < used || len(r.Names) > max(len(p.written), r.area.right-max(r.area.left, 1)+1) {
-		return fmt.Errorf("the table has %d columns, but the option %s gives %d; give one for each, or narrow the option %s", used, optionNames, len(r.Names), optionRange)
+		return wrongNames(used, len(r.Names))
 	}
 	p.written = slices.Clone(r.Names)
 	return nil

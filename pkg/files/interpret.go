@@ -219,8 +219,8 @@ func (r *reading) checkUnits(c *rawColumn, numbers map[int]number) error {
 	return nil
 }
 
-// numbersOrSerials makes dates of numbers where the options ask for that.
-func (r *reading) numbersOrSerials(c *rawColumn, values []float64) (frame.Column, error) {
+// dropMissingCodes goes by value, so that -99 also covers -99.0.
+func (r *reading) dropMissingCodes(values []float64) {
 	for _, text := range r.Missing {
 		if code, plain := plainNumber([]byte(text), '.'); plain {
 			for i, x := range values {
@@ -230,6 +230,11 @@ func (r *reading) numbersOrSerials(c *rawColumn, values []float64) (frame.Column
 			}
 		}
 	}
+}
+
+// numbersOrSerials makes dates of numbers where the options ask for that.
+func (r *reading) numbersOrSerials(c *rawColumn, values []float64) (frame.Column, error) {
+	r.dropMissingCodes(values)
 	if !c.asDates {
 		if name := tidyName(c.name); (name == "date" || strings.HasSuffix(name, "_date")) && len(values) > 0 && values[0] > 10_000 {
 			r.remark("Column %q holds numbers; name it in the option %s to read them as dates.", c.name, optionDates)

@@ -22,9 +22,13 @@ const (
 
 var errPackedTooTightly = fmt.Errorf("it unpacks to over %d times its size, past the limit that guards against zip bombs; if you trust it, unpack it or save it as CSV first", maxPacking)
 
+func packedTooTightly(packed, unpacked uint64) bool {
+	return unpacked > smallUnpacked && unpacked/maxPacking > packed
+}
+
 func checkUnpacking(packed, unpacked uint64) error {
 	switch {
-	case unpacked > smallUnpacked && unpacked/maxPacking > packed:
+	case packedTooTightly(packed, unpacked):
 		return errPackedTooTightly
 	case unpacked > maxUnpackedBytes:
 		return errors.New("it unpacks to more than the limit of 1 GiB; save it as plain CSV, or in parts")

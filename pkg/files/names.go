@@ -11,9 +11,12 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
+// composed joins letters and their accents, which macOS stores apart.
+func composed(text string) string { return norm.NFC.String(text) }
+
 func snakeCase(name string) string { return strings.Join(strings.Fields(name), "_") }
 
-func tidyName(name string) string { return strings.ToLower(snakeCase(norm.NFC.String(name))) }
+func tidyName(name string) string { return strings.ToLower(snakeCase(composed(name))) }
 
 // tidyNames gives each column a distinct name. Those that differ only in case,
 // as lx and Lx do in a life table, keep it.
@@ -44,6 +47,10 @@ func (r *reading) tidyNames(written []string) []string {
 		}
 	}
 	return names
+}
+
+func wrongNames(columns, given int) error {
+	return fmt.Errorf("the table has %d columns, but the option %s gives %d; give a name for each", columns, optionNames, given)
 }
 
 // findName takes a name as the frame or as the file spells it.
@@ -109,5 +116,5 @@ func cleanText(text string) string {
 	case n > 2 && strings.HasPrefix(text, `="`) && strings.Index(text[2:], `"`) == n-3:
 		text = text[2 : n-1]
 	}
-	return norm.NFC.String(strings.ReplaceAll(text, "\r\n", "\n"))
+	return composed(strings.ReplaceAll(text, "\r\n", "\n"))
 }

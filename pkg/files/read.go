@@ -139,6 +139,10 @@ func (r *reading) decode(file *io.SectionReader, layers int) (*frame.Frame, erro
 		return r.readZip(file, layers)
 	case r.Sheet != "":
 		return nil, fmt.Errorf("it is not a workbook, so it has no sheets; leave out the option %s", optionSheet)
+	case isStata(start):
+		return r.readStata(file)
+	case opens("PAR1") && len(start) > 4 && start[4] < ' ' && start[4] > '\r':
+		return r.readParquet(file)
 	}
 	for _, format := range foreignFormats {
 		if opens(format[0]) {
