@@ -1,0 +1,14 @@
+// Package szabo replicates Szabó (2022), "Housing and Fertility".
+//
+// Young couples choose children, a home and savings from age 25 to 45, while the
+// prices of central and rural housing follow their demand. The paper uses the
+// model to study Hungary's Family Housing Allowance and four other scenarios.
+//
+// The paper leaves many inputs unstated, and the model replicates it only in
+// part. [Defaults] gives the literal reading and [Params.Read] two others; the
+// table "robustness" shows which results depend on a guess.
+//
+// [Solve] simulates the market under all six scenarios, and [SolveScenarios] under
+// some. [Solution.Effects] gives extra births, prices and the allowance's cost.
+// [FixedPriceEffects] does so in a fraction of a second, with prices held still.
+package szabo

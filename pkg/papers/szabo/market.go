@@ -1,0 +1,182 @@
+package szabo
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+
+	"github.com/hearth-econ/hearth/pkg/lifecycle"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/run"
+)
+
+const (
+	firstCohort = iota
+	secondCohort
+	oldCohort
+	cohorts
+
+	secondCohortEntry = 2 // period
+)
+
+// town holds every group's plans at every pair of prices.
+type town struct {
+	economy Params
+	market  *lifecycle.DiscreteMarket
+	groups  [2 * len(educations)]group // the young by education, then the old
+}
+
+type group struct {
+	*household
+	entering population
+	policies []*policy // by the market's points
+}
+
+// solveTown solves each group's problem once for each pair of prices, since
+// households expect today's prices to last.
+func solveTown(ctx context.Context, economy Params) (*town, error) {
+	grids := [][]float64{numeric.LinearGrid(200, 700, economy.PricePoints), numeric.LinearGrid(50, 300, economy.PricePoints)} // Table 2
+	market, err := lifecycle.DiscreteMarketOn(grids, []float64{economy.CentralWeight, 1})
+	if err != nil {
+		return nil, err
+	}
+	t, points := &town{economy: economy, market: market}, market.Points()
+	for i := range t.groups {
+		h := newHousehold(economy, education(i%len(educations)), i >= len(educations))
+		t.groups[i] = group{h, h.start(), make([]*policy, len(points))}
+	}
+	alone := run.WithWorkers(ctx, 1)
+	return t, run.Each(ctx, len(points), func(_, point int) (err error) {
+		for _, g := range t.groups {
+			if g.policies[point], err = g.solve(alone, prices(points[point])); err != nil {
+				return fmt.Errorf("%s households at prices %v: %w", educations[g.education], points[point], err)
+			}
+		}
+		return nil
+	})
+}
+
+// agent is one simulated household.
+type agent struct {
+	cohort int
+	group  *group
+	point  lifecycle.DiscretePoint
+	record family
+}
+
+func (a *agent) age(period int) int {
+	return period - secondCohortEntry*count(a.cohort == secondCohort)
+}
+
+// enter draws the households of all cohorts.
+func (t *town) enter(random *rand.Rand) ([]agent, error) {
+	agents, shares := make([]agent, cohorts*t.economy.Households), t.economy.educationShares()
+	for i := range agents {
+		e := numeric.Pick(shares[:], random.Float64())
+		a := &agents[i]
+		a.cohort = i / t.economy.Households
+		a.group = &t.groups[e+len(educations)*count(a.cohort == oldCohort)]
+		var err error
+		if a.point, err = a.group.policies[0].Locate(a.group.entering.Draw(random)); err != nil {
+			return nil, err
+		}
+	}
+	return agents, nil
+}
+
+// demands remembers the floor space that a household would add at each pair of
+// prices and location, in small flats. The same states come up in every run.
+type demands map[demandKey][]int8
+
+type demandKey struct {
+	group *group
+	age   int
+	point lifecycle.DiscretePoint
+}
+
+func (known demands) of(a *agent, age int) []int8 {
+	key := demandKey{a.group, age, a.point}
+	if net, found := known[key]; found {
+		return net
+	}
+	flats := func(dwelling home) int8 {
+		return int8(count(dwelling.Owned || a.group.Demand == "occupied") * (1 + count(dwelling.Large)))
+	}
+	now, net := a.group.policies[0].State(a.point).Status.Home, make([]int8, 2*len(a.group.policies))
+	for point, sol := range a.group.policies {
+		c, _ := sol.Choice(age, a.point) // the fallback leaves no state without a choice
+		net[2*point+c.Home.location()] += flats(c.Home)
+		net[2*point+now.location()] -= flats(now)
+	}
+	known[key] = net
+	return net
+}
+
+// clear finds the prices at which demand comes nearest supply (section 3.3).
+func (t *town) clear(agents []agent, period int, alpha [2]float64, known demands) (lifecycle.DiscreteClearing, error) {
+	total := make([]int32, 2*len(t.groups[0].policies))
+	for i := range agents {
+		if age := agents[i].age(period); age >= 0 {
+			for k, flats := range known.of(&agents[i], age) {
+				total[k] += int32(flats)
+			}
+		}
+	}
+	return t.market.Clear(func(point int, excess []float64) {
+		for location := range excess {
+			excess[location] = smallArea * (float64(total[2*point+location]) - alpha[location]*float64(t.economy.Households))
+		}
+	})
+}
+
+// witness sees every simulated decision, from several goroutines.
+type witness func(h *household, at prices, d decision)
+
+// simulate runs the market's histories with new supply alpha. A run takes the
+// same random numbers in every scenario.
+func (t *town) simulate(ctx context.Context, alpha [2]float64, see witness) (*outcome, error) {
+	histories, known := make([]history, t.economy.Runs), make([]demands, run.Workers(ctx))
+	err := run.Each(ctx, len(histories), func(worker, i int) error {
+		if known[worker] == nil {
+			known[worker] = demands{}
+		}
+		return t.live(&histories[i], numeric.Stream(run.Seed(ctx), i), alpha, known[worker], see)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return pool(histories), nil
+}
+
+func (t *town) live(h *history, random *rand.Rand, alpha [2]float64, known demands, see witness) error {
+	agents, err := t.enter(random)
+	if err != nil {
+		return err
+	}
+	discount := 1.0
+	for period := range periods {
+		cleared, err := t.clear(agents, period, alpha, known)
+		if err != nil {
+			return err
+		}
+		at := prices(cleared.Prices)
+		h.markets[period] = clearing{at, [2]float64(cleared.Excess), [2]bool(cleared.AtEdge)}
+		for i := range agents {
+			a := &agents[i]
+			if a.age(period) < 0 {
+				continue
+			}
+			var d decision
+			if d, a.point, err = a.group.policies[cleared.Point].Step(a.age(period), a.point, random); err != nil {
+				return err
+			}
+			if see != nil {
+				see(a.group.household, at, d)
+			}
+			h.noteDecision(a, d, discount)
+		}
+		discount *= t.economy.Beta
+	}
+	h.noteEnd(agents, discount)
+	return nil
+}
