@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -19,6 +21,7 @@ var (
 	shortLabels     = [len(educations)]string{"Neither", "She", "He", "Both"}
 	degreeAxis      = "Who has a degree"
 	placeLabels     = map[string]string{"large_central": "Large central", "large_rural": "Large rural", "small_central": "Small central", "small_rural": "Small rural"}
+	estimatedLabels = []string{"γ low", "γ high", "wN low", "wN high", "wH", "wL", "wO"}
 	locationLabels  = [2]string{"Central", "Rural"}
 )
 
@@ -48,8 +51,20 @@ func figure10(ctx context.Context, p Params) (*chart.Chart, error) {
 	if err != nil {
 		return nil, err
 	}
-	return chart.HeatMap(table.Long("parameter", "change", estimatedNames...).Labelled("change", "Change in moment"), "parameter", "moment", "change").
-		X("Parameter, from 95% to 105% of its value").Y("Moment"), nil
+	cells, reach := frame.Build("parameter", "moment", "Relative change"), make([]string, len(estimatedNames))
+	for i, name := range estimatedNames {
+		changes, err := table.Numbers(name)
+		if err != nil {
+			return nil, err
+		}
+		largest := max(slices.Max(changes), -slices.Min(changes))
+		for k, moment := range momentNames() {
+			cells.Add(estimatedLabels[i], moment, pick(largest > 0, changes[k]/largest, 0))
+		}
+		reach[i] = fmt.Sprintf("%s %.3f", estimatedLabels[i], largest)
+	}
+	return chart.HeatMap(cells.Frame(), "parameter", "moment", "Relative change").X("Parameter, from 95% to 105% of its value").Y("Moment").
+		Note("Each column is scaled by its largest change: " + strings.Join(reach, ", ") + "."), nil
 }
 
 func figure11(ctx context.Context, p Params) (*chart.Chart, error) {
@@ -58,7 +73,7 @@ func figure11(ctx context.Context, p Params) (*chart.Chart, error) {
 		return nil, err
 	}
 	return panels(len(estimatedNames), func(i int) *chart.Chart {
-		return chart.Lines(table.Where("parameter", estimatedNames[i]), "change_pct", "loss").Named("Loss").Title(estimatedNames[i])
+		return chart.Lines(table.Where("parameter", estimatedNames[i]), "change_pct", "loss").Named("Loss").Title(estimatedLabels[i])
 	}).X("Change in parameter (%)").Y("Sum of squared errors").Note("Synthetic targets: the model's own moments. Each panel has its own scale."), nil
 }
 
@@ -103,8 +118,8 @@ func (sol *Solution) figure13() *chart.Chart {
 func (sol *Solution) figureA8() *chart.Chart {
 	return panels(len(locations), func(location int) *chart.Chart {
 		return sol.paths(0, periods, yearAt, func(o *outcome, period int) float64 { return o.price(period, location).mean }).
-			RuleY(sol.params.fixedPrices()[location], "Target").Title(locationLabels[location])
-	}).X(yearAxis).Y("Mean price (kHUF per m²)")
+			RuleY(sol.params.fixedPrices()[location], "").Title(locationLabels[location])
+	}).X(yearAxis).Y("Mean price (kHUF per m²)").Note("The level lines are the prices to which supply is calibrated. The grids end at 700 (central) and 300 (rural).")
 }
 
 // bars draws a bar for each scenario in each education group.
@@ -156,7 +171,7 @@ func (sol *Solution) figure18() *chart.Chart {
 				table.Add(fmt.Sprint(n), placeLabels[place], share.mean)
 			}
 		}
-		return chart.Bars(table.Frame(), "children", "share").By("home").Stacked().YRange(0, 0.8).Title(s.label + pick(poorest, ": no degree", ": a degree"))
+		return chart.Bars(table.Frame(), "children", "share").By("home").Stacked().YRange(0, 1).Title(s.label + pick(poorest, ": no degree", ": a degree"))
 	}).X("Children").Y("Share of the group").Note(sol.reportNote() + " Couples in which neither has a degree, then all others.")
 }
 

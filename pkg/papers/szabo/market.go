@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"sync"
 
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -24,6 +25,9 @@ type town struct {
 	economy Params
 	market  *lifecycle.DiscreteMarket
 	groups  [2 * len(educations)]group // the young by education, then the old
+
+	simulating sync.Mutex
+	known      []demands // by worker
 }
 
 type group struct {
@@ -135,12 +139,14 @@ type witness func(h *household, at prices, d decision)
 // simulate runs the market's histories with new supply alpha. A run takes the
 // same random numbers in every scenario.
 func (t *town) simulate(ctx context.Context, alpha [2]float64, see witness) (*outcome, error) {
-	histories, known := make([]history, t.economy.Runs), make([]demands, run.Workers(ctx))
+	t.simulating.Lock()
+	defer t.simulating.Unlock()
+	for len(t.known) < min(run.Workers(ctx), t.economy.Runs) {
+		t.known = append(t.known, demands{})
+	}
+	histories := make([]history, t.economy.Runs)
 	err := run.Each(ctx, len(histories), func(worker, i int) error {
-		if known[worker] == nil {
-			known[worker] = demands{}
-		}
-		return t.live(&histories[i], numeric.Stream(run.Seed(ctx), i), alpha, known[worker], see)
+		return t.live(&histories[i], numeric.Stream(run.Seed(ctx), i), alpha, t.known[worker], see)
 	})
 	if err != nil {
 		return nil, err

@@ -43,6 +43,7 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "moments", Title: "The twenty targeted moments", Make: momentBands},
 			{Name: "sensitivity", Title: "How each moment responds to each parameter", Make: sensitivity},
 			{Name: "loss_slices", Title: "The loss along each parameter (synthetic targets)", Make: lossSlices},
+			{Name: "supply_calibration", Title: "New supply that brings mean prices to their targets", Make: calibrateSupply},
 		},
 		Figures: []paper.Figure[Params]{
 			{Name: "F9", Title: "Figure 9: the targeted moments in the model", Make: figure9},
