@@ -43,7 +43,11 @@ func Memo[T any](ctx context.Context, name string, key any, compute func(context
 		return none, fmt.Errorf("memo %q cannot keep its result: %w", name, err)
 	}
 	if entry != nil {
-		if err := entry.store(&value); err != nil {
+		var stored any = &value
+		if reflect.TypeFor[T]().Kind() == reflect.Pointer { // gob mishandles MarshalBinary behind two pointers
+			stored = value
+		}
+		if err := entry.store(stored); err != nil {
 			warnOnce(name, err)
 		}
 	}
