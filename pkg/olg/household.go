@@ -1,0 +1,253 @@
+package olg
+
+import (
+	"fmt"
+	"math"
+)
+
+// market is what a household takes as given in one period.
+type market struct {
+	policy
+	interest, wage, technology float64
+	index                      float64 // growth factor of notional accounts since the last period
+	flat                       float64 // pension that is not tied to an account
+}
+
+func (m *market) grossReturn() float64 { return 1 + (1-m.capital)*m.interest }
+
+// course is the part of a cohort's life that prices do not change. Ages j count
+// from adulthood.
+type course struct {
+	cohort        int
+	first, retire int       // first age that is planned, and first without work
+	survival      []float64 // from each age to the next
+	payments      float64   // expected number of pensions, which divides the notional account
+}
+
+// newCourse follows a cohort from the age first, meeting at age j the rates of period(j).
+func (e *Economy) newCourse(cohort, first int, period func(j int) int) course {
+	d := &e.Demography
+	c := course{cohort: cohort, first: first, survival: make([]float64, d.ages())}
+	for j := range c.survival {
+		c.survival[j] = d.survival(period(j), d.Adult+j)
+	}
+	for float64(d.Adult+c.retire) < e.Retirement.At(period(c.retire)) {
+		c.retire++
+	}
+	// A pension already in payment keeps the divisor that it was granted with.
+	granted := c.retire < first
+	for j, alive := c.retire, 1.0; j < d.ages(); j++ {
+		c.payments += alive
+		if granted {
+			alive *= d.survival(0, d.Adult+j)
+		} else {
+			alive *= c.survival[j]
+		}
+	}
+	return c
+}
+
+// holdings is what an adult owns at the start of a period.
+type holdings struct{ assets, account float64 }
+
+// year is an adult's circumstances and choices at one age.
+type year struct {
+	holdings
+	consumption, hours, pension float64
+}
+
+// planner solves one cohort at a time. With log utility, spending on goods and
+// on leisure are both proportional to one number x, the spending at the first
+// age, and the lifetime budget is linear in x until someone stops working.
+type planner struct {
+	*Economy
+	families           []Family
+	atHome, efficiency []float64
+
+	*course
+	markets  []market  // by age, from the first
+	growth   []float64 // spending relative to the first age
+	leisure  []float64 // leisure wanted for each unit of x
+	hourPV   []float64 // value of an hour's work in the cohort's budget
+	discount []float64 // of a unit at each age, times the indexation up to it
+	weight   []float64 // of each age in the cohort's budget
+
+	goodsPV, giftsPV, accountPV float64
+	years                       []year
+}
+
+func (e *Economy) newPlanner() *planner {
+	n := e.Demography.ages()
+	p := &planner{Economy: e, families: e.Demography.families(), atHome: e.Demography.atHome(), years: make([]year, n)}
+	for _, s := range []*[]float64{&p.efficiency, &p.growth, &p.leisure, &p.hourPV, &p.discount, &p.weight} {
+		*s = make([]float64, n)
+	}
+	for j := range n {
+		p.efficiency[j] = Schedule(e.Household.Efficiency).or(j, 1)
+	}
+	return p
+}
+
+// face works out the present values that all of a cohort's families share.
+func (p *planner) face(c *course, markets []market) error {
+	p.course, p.markets = c, markets
+	p.goodsPV, p.giftsPV, p.accountPV = 0, 0, 0
+	// Bequests are lump sums, so an adult values a pension as if sure to draw
+	// it (private), while the cohort's budget weights it by survival.
+	private := 0.0
+	price, indexed, alive, growth := 1.0, 1.0, 1.0, 1.0
+	for j := c.first; j < len(p.years); j++ {
+		m := &markets[j-c.first]
+		if j > c.first {
+			gross := m.grossReturn()
+			price /= gross
+			indexed *= m.index
+			alive *= c.survival[j-1]
+			growth *= p.Household.Beta * c.survival[j-1] * gross
+		}
+		p.growth[j], p.weight[j], p.discount[j] = growth, price*alive, price*indexed
+		p.goodsPV += growth * p.weight[j]
+		p.giftsPV += m.transfer * m.technology * p.weight[j]
+		if j < c.retire {
+			p.hourPV[j] = price / p.discount[j] // undoes the indexation so far
+			continue
+		}
+		p.giftsPV += (1 - m.labour) * m.flat * p.weight[j]
+		private += (1 - m.labour) * p.discount[j]
+		p.accountPV += (1 - m.labour) * p.discount[j] * alive
+	}
+	if p.Pension.Scheme != Notional {
+		private, p.accountPV = 0, 0
+	}
+	private /= c.payments
+	p.accountPV /= c.payments
+	for j := c.first; j < c.retire; j++ {
+		m := &markets[j-c.first]
+		wage, kept := m.wage*p.efficiency[j], 1-m.labour-m.contribution
+		if !(kept > 0) {
+			return fmt.Errorf("taxes and contributions take all the earnings of period %d", c.cohort+j)
+		}
+		p.leisure[j] = p.Household.Leisure * p.growth[j] / (wage * (kept + m.contribution*private/p.discount[j]))
+		p.hourPV[j] = wage * (kept*p.weight[j] + m.contribution*p.accountPV*p.hourPV[j])
+	}
+	return nil
+}
+
+// spending finds a family's x. Each pass solves the budget with those spouses
+// at work who would work at the last x. As x can only rise, the passes end.
+func (p *planner) spending(family int, opening holdings) (float64, error) {
+	wealth := p.markets[0].grossReturn()*opening.assets + p.accountPV*opening.account + p.giftsPV
+	cost := p.families[family].TimeCost
+	for x := 0.0; ; {
+		means, needs, slack := wealth, p.goodsPV, math.Inf(1)
+		for j := p.first; j < p.retire; j++ {
+			leisure, half := p.leisure[j], p.hourPV[j]/2
+			for _, time := range [2]float64{1, 1 - cost*p.atHome[j]} {
+				if x*leisure < time {
+					means += half * time
+					needs += half * leisure
+					if slack*leisure > time {
+						slack = time / leisure
+					}
+				}
+			}
+		}
+		next := means / needs
+		if !(next > 0) || math.IsInf(next, 0) {
+			return 0, fmt.Errorf("the cohort that comes of age in period %d has nothing to live on after its taxes and debts", p.cohort)
+		}
+		if next <= slack || next <= x {
+			return next, nil
+		}
+		x = next
+	}
+}
+
+// addHours adds a share of a family's hours of work, the mean of the spouses', to the plan.
+func (p *planner) addHours(family int, x, share float64) {
+	cost := p.families[family].TimeCost
+	for j := p.first; j < p.retire; j++ {
+		his := 1 - x*p.leisure[j]
+		if hers := his - cost*p.atHome[j]; hers > 0 {
+			p.years[j].hours += share / 2 * (his + hers)
+		} else if his > 0 {
+			p.years[j].hours += share / 2 * his
+		}
+	}
+}
+
+// roll fills in the plan from its hours, and returns what is left after the last age.
+func (p *planner) roll(x float64, now holdings) (left float64) {
+	notional := p.Pension.Scheme == Notional
+	for j := p.first; j < len(p.years); j++ {
+		m, y := &p.markets[j-p.first], &p.years[j]
+		if j > p.first {
+			now = holdings{left / p.survival[j-1], now.account * m.index}
+		}
+		y.holdings, y.consumption = now, x*p.growth[j]/(1+m.consumption)
+		left = m.grossReturn()*now.assets + m.transfer*m.technology - x*p.growth[j]
+		if j >= p.retire {
+			y.pension = now.account/p.payments + m.flat
+			left += (1 - m.labour) * y.pension
+			continue
+		}
+		earnings := m.wage * p.efficiency[j] * y.hours
+		left += (1 - m.labour - m.contribution) * earnings
+		if notional {
+			now.account += m.contribution * earnings
+		}
+	}
+	return left
+}
+
+// planFamily fills in the plan of one type of family and returns its x.
+func (p *planner) planFamily(family int, opening holdings) (float64, error) {
+	x, err := p.spending(family, opening)
+	if err != nil {
+		return 0, err
+	}
+	clear(p.years)
+	p.addHours(family, x, 1)
+	p.roll(x, opening)
+	return x, nil
+}
+
+// planMean fills in the mean plan of a cohort with the family shares of a
+// period. Budgets are linear, so only the hours need be found type by type.
+func (p *planner) planMean(period int, opening func(family int) holdings) (left float64, err error) {
+	clear(p.years)
+	var meanX float64
+	var mean holdings
+	for k := range p.families {
+		share, own := p.families[k].Share.At(period), opening(k)
+		if share == 0 {
+			continue
+		}
+		x, err := p.spending(k, own)
+		if err != nil {
+			return 0, err
+		}
+		p.addHours(k, x, share)
+		meanX += share * x
+		mean.assets += share * own.assets
+		mean.account += share * own.account
+	}
+	return p.roll(meanX, mean) / meanX, nil
+}
+
+// utility is a family's lifetime utility at x, and the utility of one more unit
+// of log consumption at every age.
+func (p *planner) utility(family int, x float64) (utility, horizon float64) {
+	f, weight := &p.families[family], 1.0
+	for j := p.first; j < len(p.years); j++ {
+		flow := math.Log(x * p.growth[j] / ((1 + p.markets[j-p.first].consumption) * (1 + f.ExtraNeeds*p.atHome[j])))
+		if j < p.retire && p.Household.Leisure > 0 {
+			wanted := x * p.leisure[j]
+			flow += p.Household.Leisure / 2 * math.Log(min(wanted, 1)*min(wanted, 1-f.TimeCost*p.atHome[j]))
+		}
+		utility += weight * flow
+		horizon += weight
+		weight *= p.Household.Beta * p.survival[j]
+	}
+	return utility, horizon
+}

@@ -1,0 +1,271 @@
+package olg
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"github.com/hearth-econ/hearth/pkg/optimize"
+	"math"
+)
+
+// Method is a way to iterate on the path of prices.
+type Method int
+
+// The methods. Both repeat one sweep: from a guess of prices, solve every
+// cohort and add up the capital and labour that they supply.
+const (
+	Anderson    Method = iota // combines the last sweeps to choose the next guess
+	GaussSeidel               // moves the guess a fixed step towards the result
+)
+
+// Settings are the numerical choices of a transition. A zero is the default.
+type Settings struct {
+	Periods   int     // the last period solved; 300
+	Method    Method  // Anderson
+	Step      float64 // share of the way that a plain sweep moves the guess; 0.1, halved up to twice if that fails
+	Tolerance float64 // of the relative change in capital and labour in any period; 1e-10
+}
+
+// maxEndGap is how far capital may be from its final steady state in the last period.
+const maxEndGap = 0.01
+
+// Solve finds the perfect-foresight path from the steady state of period 0.
+// It fails if the path has not settled by the last period.
+func (e Economy) Solve(ctx context.Context, s Settings) (*Path, error) {
+	s.Periods, s.Tolerance = cmp.Or(s.Periods, 300), cmp.Or(s.Tolerance, 1e-10)
+	c := checker{e.validate()}
+	c.within("Settings.Periods", 2, MaxPeriods, float64(s.Periods))
+	c.within("Settings.Step", 0, 1, s.Step)
+	c.within("Settings.Tolerance", 1e-13, 1e-3, s.Tolerance)
+	c.that(s.Method == Anderson || s.Method == GaussSeidel, "Settings.Method must be Anderson or GaussSeidel")
+	c.that(e.span() <= s.Periods+1, "the schedules run to period %d but the path ends in period %d; raise Settings.Periods", e.span()-1, s.Periods)
+	if c.err != nil {
+		return nil, c.err
+	}
+	tr, err := e.newTransition(ctx, s.Periods)
+	if err != nil {
+		return nil, err
+	}
+	end := tr.start
+	if e.Government.Borrow == 0 { // otherwise the final debt is not known yet
+		if end, err = tr.ending(ctx, tr.start.guess); err != nil {
+			return nil, err
+		}
+	}
+	if err := tr.iterate(ctx, tr.line(end.guess), s); err != nil {
+		return nil, err
+	}
+	if e.Government.Borrow > 0 {
+		if end, err = tr.ending(ctx, tr.guesses[s.Periods]); err != nil {
+			return nil, err
+		}
+	}
+	return tr.finish(end)
+}
+
+// transition holds a path while it is being solved. Slices run over periods from 0.
+type transition struct {
+	*planner
+	last      int // period solved; totals run one further, to give its investment
+	start     *SteadyState
+	inherited [][]holdings // by family type and age in period 1, with accounts not yet indexed
+	courses   []course     // of every cohort alive in periods 1 to last+1, oldest first
+	people    [][]float64
+	census    []Aggregates // the counts of people alone
+	endIndex  float64      // growth factor of the payroll in the final steady state
+
+	guesses  []guess
+	prices   []market // until the last cohort has died
+	totals   []Aggregates
+	leftover float64 // most wealth that any cohort leaves, as a share of a period's spending
+	sweeps   int
+	change   float64
+}
+
+func (e Economy) newTransition(ctx context.Context, last int) (*transition, error) {
+	start, err := e.SteadyState(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d := &e.Demography
+	tr := &transition{
+		planner: e.newPlanner(), last: last, start: start, guesses: make([]guess, last+1),
+		census: make([]Aggregates, last+2), totals: make([]Aggregates, last+2), prices: make([]market, last+1+d.ages()),
+	}
+	if tr.people, err = d.project(last + 1); err != nil {
+		return nil, err
+	}
+	_, growth, err := d.stable(last)
+	if err != nil {
+		return nil, err
+	}
+	tr.endIndex = growth * (1 + e.Firm.Growth)
+	size := math.Log(total(tr.people[last])) + float64(len(tr.prices))*math.Log1p(e.Firm.Growth)
+	if !(math.Abs(size) < 600) {
+		return nil, fmt.Errorf("olg: by period %d the economy is too large or small to count; lower Settings.Periods", last)
+	}
+	if tr.inherited, err = start.crossSection(); err != nil {
+		return nil, err
+	}
+	for _, ages := range tr.inherited {
+		for j, h := range ages {
+			ages[j] = holdings{h.assets * (1 + e.Firm.Growth), h.account / (1 + start.PopulationGrowth)}
+		}
+	}
+	for cohort := 2 - d.ages(); cohort <= last+1; cohort++ {
+		c := e.newCourse(cohort, max(1-cohort, 0), func(j int) int { return cohort + j })
+		tr.courses = append(tr.courses, c)
+		for j := c.first; j < c.retire && cohort+j <= last+1; j++ {
+			tr.census[cohort+j].Workers += tr.people[cohort+j][d.Adult+j]
+		}
+	}
+	for t, row := range tr.people {
+		a := &tr.census[t]
+		a.People, a.Adults, a.Births = total(row), total(row[d.Adult:]), row[0]
+	}
+	tr.census[0], tr.guesses[0] = start.Aggregates, start.guess
+	tr.prices[0] = start.planner.markets[0]
+	return tr, nil
+}
+
+func (tr *transition) wanted() float64 { return tr.start.Spending / tr.start.scale() }
+
+// ending finds the final steady state near a guess.
+func (tr *transition) ending(ctx context.Context, near guess) (*SteadyState, error) {
+	s, err := tr.stationaryAt(tr.last)
+	if err != nil {
+		return nil, err
+	}
+	s.wanted = tr.wanted()
+	if tr.Government.Borrow > 0 {
+		final := tr.totals[tr.last]
+		s.debt = func(a *Aggregates) float64 { return final.Debt / final.scale() * a.scale() }
+	}
+	end, err := s.solve(ctx, near)
+	if err != nil {
+		return nil, fmt.Errorf("olg: the last values of the schedules have no steady state: %w", err)
+	}
+	return end, nil
+}
+
+// width is the number of unknowns in each period.
+func (tr *transition) width() int {
+	if tr.Government.Balance == Spending {
+		return 2
+	}
+	return 3
+}
+
+func (tr *transition) pack(x []float64, t int, g guess) {
+	all, n := [3]float64{g.logK, g.logL, g.adjust}, tr.width()
+	copy(x[(t-1)*n:], all[:n])
+}
+
+// line is the first guess: straight from the first steady state to the last.
+func (tr *transition) line(to guess) []float64 {
+	x, from := make([]float64, tr.last*tr.width()), tr.start.guess
+	for t := 1; t <= tr.last; t++ {
+		way := min(float64(t-1)/float64(min(tr.Demography.Last+1, tr.last)), 1)
+		tr.pack(x, t, guess{from.logK + way*(to.logK-from.logK), from.logL + way*(to.logL-from.logL), way * to.adjust})
+	}
+	return x
+}
+
+// setPrices turns the unknowns into prices. After the last period they grow in balance.
+func (tr *transition) setPrices(x []float64) {
+	progress := 1 + tr.Firm.Growth
+	for t := 1; t < len(tr.prices); t++ {
+		before, m := &tr.prices[t-1], &tr.prices[t]
+		if t > tr.last {
+			*m = *before
+			m.technology, m.wage, m.flat, m.index = m.technology*progress, m.wage*progress, m.flat*progress, tr.endIndex
+			continue
+		}
+		var all [3]float64
+		copy(all[:tr.width()], x[(t-1)*tr.width():])
+		g, now := guess{all[0], all[1], all[2]}, &tr.census[t]
+		tr.guesses[t] = g
+		*m = tr.marketAt(t, g, before.technology*progress, now.Workers/(now.Adults-now.Workers))
+		m.index = m.wage / before.wage * now.Workers / tr.census[t-1].Workers * math.Exp(g.logL-tr.guesses[t-1].logL)
+	}
+}
+
+// faceCohort points a planner at a cohort, and returns what its families start with.
+func (tr *transition) faceCohort(p *planner, c *course) (func(family int) holdings, error) {
+	return func(family int) holdings {
+		h := tr.inherited[family][c.first]
+		h.account *= tr.prices[1].index
+		return h
+	}, p.face(c, tr.prices[c.cohort+c.first:])
+}
+
+// sweep solves every cohort at the prices of x, and writes the unknowns that they imply.
+func (tr *transition) sweep(x, next []float64) error {
+	tr.sweeps++
+	tr.setPrices(x)
+	copy(tr.totals, tr.census)
+	tr.leftover = 0
+	for i := range tr.courses {
+		c := &tr.courses[i]
+		opening, err := tr.faceCohort(tr.planner, c)
+		if err != nil {
+			return err
+		}
+		left, err := tr.planMean(c.cohort, opening)
+		if err != nil {
+			return err
+		}
+		tr.leftover = max(tr.leftover, math.Abs(left*tr.weight[len(tr.years)-1]))
+		for j := c.first; j < len(tr.years) && c.cohort+j <= tr.last+1; j++ {
+			t := c.cohort + j
+			tr.totals[t].add(tr.people[t][tr.Demography.Adult+j], tr.efficiency[j], &tr.years[j])
+		}
+	}
+	for t := 1; t <= tr.last; t++ {
+		tr.pack(next, t, tr.balance(t))
+	}
+	return nil
+}
+
+// balance closes the government's budget in a period, and returns the implied guess.
+func (tr *transition) balance(t int) guess {
+	a, before, g := &tr.totals[t], &tr.totals[t-1], tr.guesses[t]
+	left := tr.settle(a, &tr.prices[t], before.Debt)
+	switch borrow := tr.Government.Borrow; {
+	case t <= borrow:
+		a.Debt, g.adjust = tr.wanted()*a.scale()-left, 0
+	case borrow > 0:
+		a.Debt = before.Debt / before.scale() * a.scale()
+	default:
+		a.Debt = tr.Government.Debt.At(t) * a.Output
+	}
+	a.Spending = left + a.Debt
+	a.Investment = tr.totals[t+1].Assets - a.Debt - (1-tr.Firm.Depreciation)*a.Capital
+	return tr.implied(a, g, tr.wanted())
+}
+
+// iterate sweeps until the guess stops moving, and leaves the totals at the solution.
+func (tr *transition) iterate(ctx context.Context, start []float64, s Settings) error {
+	settings := optimize.Settings{Tolerance: s.Tolerance, Iterations: 500, Name: func(i int) string {
+		return fmt.Sprintf("%s in period %d", [...]string{"capital", "labour", "the budget"}[i%tr.width()], 1+i/tr.width())
+	}}
+	if s.Method == GaussSeidel {
+		settings.Memory, settings.Iterations = -1, 5000
+	}
+	steps := []float64{s.Step}
+	if s.Step == 0 {
+		steps = []float64{0.1, 0.05, 0.025}
+	}
+	var err error
+	for _, settings.Damping = range steps {
+		var found *optimize.Solution
+		if found, err = optimize.FixedPoint(ctx, tr.sweep, start, settings); err == nil {
+			tr.change = found.Residual
+			return nil
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return fmt.Errorf("olg: the transition was not found; try a milder or slower change, or a smaller Settings.Step: %w", err)
+}

@@ -1,0 +1,128 @@
+package makarski
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/hearth-econ/hearth/pkg/chart"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// lastShown ends the charts where the paths have settled.
+const lastShown = 2180
+
+func figureA1(_ context.Context, p Params) (*chart.Chart, error) {
+	printed := card().Printed("T2")
+	rows := frame.Build("family", "data", "model")
+	for k, row := range []string{"childless", "s1", "s2", "s3_plus"} {
+		data, err := printed.Value(row, "data")
+		if err != nil {
+			return nil, err
+		}
+		rows.Add(familyNames[k], 100*data, 100*p.shares()[k])
+	}
+	return chart.Bars(rows.Frame(), "family", "data", "model").Named("Data, as printed in Table 2", "Model").X("Completed family").Y("Women (%)").
+		Note("The paper's figure is lost; this is redrawn from Table 2. The model's shares are inputs."), nil
+}
+
+func figureA2(_ context.Context, p Params) (*chart.Chart, error) {
+	rows, survival := frame.Build("age", "year", "alive"), p.survival()
+	for _, year := range []int{firstYear, projectionEnd} {
+		alive := 100.0
+		for j, chance := range survival[year-firstYear] {
+			rows.Add(j+1, fmt.Sprintf("Death rates of %d", year), alive)
+			alive *= chance
+		}
+	}
+	return chart.Lines(rows.Frame(), "age", "alive").By("year").X("Age (years)").Y("Still alive (%)").
+		Note("A stand-in for the paper's unprinted rates: a Gompertz curve fitted to Table 2's life expectancies."), nil
+}
+
+func figurePyramids(ctx context.Context, p Params) (*chart.Chart, error) {
+	baseline, reform, err := Economies(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	const width = 10
+	years := []int{firstYear, 2050, 2090, 2150}
+	rows := map[int]*frame.Builder{}
+	var people [2][]float64
+	for i, d := range []interface {
+		Project(int) (*frame.Frame, error)
+	}{baseline.Demography, reform.Demography} {
+		projection, err := d.Project(years[len(years)-1] - firstYear)
+		if err != nil {
+			return nil, err
+		}
+		if people[i], err = projection.Numbers("share"); err != nil {
+			return nil, err
+		}
+	}
+	var panels []*chart.Chart
+	for _, year := range years {
+		rows[year] = frame.Build("age", "baseline", "reform")
+		for from := 0; from < lastAge; from += width {
+			var share [2]float64
+			for i := range share {
+				for _, s := range people[i][(year-firstYear)*lastAge+from:][:width] {
+					share[i] += 100 * s
+				}
+			}
+			rows[year].Add(fmt.Sprintf("%d–%d", from+1, from+width), share[0], share[1])
+		}
+		panels = append(panels, chart.Bars(rows[year].Frame(), "age", "baseline", "reform").Named("Baseline", "Reform").Horizontal().Title(fmt.Sprint(year)))
+	}
+	return chart.Panels(panels...).X("Age (years)").Y("Share of the population (%)").Note("Reform: fertility " + p.label() + ". " + ours), nil
+}
+
+func (s *Solution) figureTransition() *chart.Chart {
+	paths := s.transition().Between("year", firstYear, lastShown)
+	var panels []*chart.Chart
+	for _, c := range [][3]string{
+		{"population", "Population", "2014 = 100"}, {"dependency_pct", "The retired", "% of working-age people"},
+		{"interest_pct", "Interest rate before tax", "% a year"}, {"gdp_per_adult", "GDP per adult, detrended", "2014 = 100"},
+		{"pensions_pct", "Pensions", "% of GDP"}, {"spending_pct", "Spending that taxes pay for", "% of GDP"},
+	} {
+		panels = append(panels, chart.Lines(paths, "year", c[0]).By("path").Title(c[1]).Y(c[2]))
+	}
+	return chart.Panels(panels...).X("Year").Note(s.note())
+}
+
+func (s *Solution) figureYearlyGain() *chart.Chart {
+	gains := frame.New(frame.Sequence("year", firstYear, firstYear+len(s.Baseline.Periods)-1),
+		frame.Numbers("per_adult", s.yearlyGain(perAdult)), frame.Numbers("aggregate", s.yearlyGain(inTotal)), frame.Numbers("per_head", s.yearlyGain(perHead)))
+	return chart.Lines(gains.Between("year", firstYear, 2100), "year", readings...).Named("Per adult", "Aggregate", "Per head, children included").
+		RuleY(0, "").X("Year").Y("Extra spending paid for (% of baseline GDP)").Note(s.note())
+}
+
+func (s *Solution) figureWelfare() *chart.Chart {
+	w := s.welfare().Between("born", 0, 2120)
+	return chart.Panels(
+		chart.Lines(w, "born", "s0", "s1", "s2", "s3_plus").Named(familyNames[:]...).RuleY(0, "").Title("Given one's family"),
+		chart.Lines(w, "born", "mean", "ex_ante").Named("mean of the four", "before knowing one's family").RuleY(0, "").Title("Counting the cost of more children"),
+	).X("Year of birth").Y("Gain (% of consumption)").Note("The fiscal gain is not returned to households, and children give no joy. " + s.note())
+}
+
+func figureBands(ctx context.Context, p Params) (*chart.Chart, error) {
+	d, err := draw(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	draws, err := tableDraws(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	rows := frame.Build("year", "gain")
+	for _, path := range d.Paths {
+		for t, gain := range path[:lastShown-firstYear+1] {
+			rows.Add(firstYear+t, gain)
+		}
+	}
+	band := quantiles(rows.Frame().By("year"), "gain").Wide("statistic", "gain")
+	return chart.Panels(
+		chart.Lines(band, "year", "median").Named("Median, and the range of all draws").Band(band, "year", "min", "max").RuleY(0, "").
+			Title("Year by year").X("Year").Y("Gain per adult (% of baseline GDP)"),
+		chart.Points(draws, "time_cost_pct", "per_adult").Named("One draw").
+			Title("In present value").X("Women's time taken by children (%)").Y("Gain per adult (% of discounted GDP)"),
+	).Note(p.drawsNote()), nil
+}
