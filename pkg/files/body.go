@@ -140,10 +140,14 @@ func (b *body) endsTable(line *row) bool {
 	if slices.ContainsFunc(b.held, func(l row) bool { return l.count(value) > 1 && l.count(value) >= l.count(word) }) {
 		return false // data follow
 	}
-	isProse := classify(opening) == word && (strings.Count(line.joined(), " ") >= 2 || line.number > b.last+1)
-	return notePattern.MatchString(opening) && line.count(value) == 0 ||
-		isProse && (amongValues || len(b.plan.written) > 1 && line.number > b.last+1 && line.filled() == 1) ||
-		classify(opening) == word && len(line.cells) < b.fields && line.count(value) == 0
+	if notePattern.MatchString(opening) && len(line.cells) < b.fields {
+		return true
+	} else if classify(opening) != word || line.count(value) > 0 && !strings.HasSuffix(opening, ":") {
+		return false
+	}
+	isProse, setOff := strings.Count(line.joined(), " ") >= 2, line.number > b.last+1
+	return notePattern.MatchString(opening) || len(line.cells) < b.fields && (isProse || setOff) ||
+		amongValues && (isProse || setOff) || isProse && setOff && line.filled() == 1 && len(b.plan.written) > 1
 }
 
 // lacksKeys reports whether a row is empty in a column of words that is otherwise full.

@@ -89,7 +89,8 @@ func classify(text string) class {
 	if isMissing(text) {
 		return absent
 	}
-	if n := parseNumber(text); n.valid() || isDate(text) {
+	// (1) and (2) are the names of a regression table's columns.
+	if n := parseNumber(text); n.valid() && !(n.bracketed && len(text) <= len("(12)")) || isDate(text) {
 		return value
 	}
 	return word

@@ -49,17 +49,18 @@ func checkShape(rows, columns int64) error {
 // gather reads a stream into memory, within the limits. packed tells how many
 // bytes have been consumed to make it so far.
 func (r *reading) gather(stream io.Reader, packed func() int64) (*io.SectionReader, error) {
-	var data bytes.Buffer
-	for {
-		_, err := io.CopyN(&data, stream, 1<<20)
-		if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is damage
+	var blocks [][]byte // joined once, which takes less memory than growing one buffer
+	for size := 0; ; {
+		block, err := io.ReadAll(io.LimitReader(stream, 1<<20))
+		blocks, size = append(blocks, block), size+len(block)
+		if err != nil && r.ctx.Err() == nil {
 			return nil, fmt.Errorf("it is damaged or cut short (%w); get a new copy", err)
 		}
-		if fault := errors.Join(r.ctx.Err(), checkUnpacking(uint64(packed()), uint64(data.Len()))); fault != nil {
+		if fault := errors.Join(r.ctx.Err(), checkUnpacking(uint64(packed()), uint64(size))); fault != nil {
 			return nil, fault
 		}
-		if err != nil {
-			return inMemory(data.Bytes()), nil
+		if len(block) == 0 {
+			return inMemory(bytes.Join(blocks, nil)), nil
 		}
 	}
 }

@@ -74,6 +74,7 @@ type number struct {
 	withPoint, withComma float64
 	unit                 string // "%", a currency or ""
 	identifier           bool
+	bracketed            bool
 }
 
 func (n number) valid() bool { return !math.IsNaN(n.withPoint) || !math.IsNaN(n.withComma) }
@@ -92,7 +93,7 @@ func (n number) mark() byte {
 const currencies = `[$€£¥]|zł|Ft|Kč|USD|EUR|GBP|PLN|HUF|CZK|CHF`
 
 var (
-	numberPattern = regexp.MustCompile(`^([-+]?)(?:(` + currencies + `) ?)?(\(?)([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?(\)?) ?(%|` + currencies + `)?$`)
+	numberPattern = regexp.MustCompile(`^([-+]?)(?:(` + currencies + `) ?)?(\(?)([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?(-?\)?) ?(%|` + currencies + `)?$`)
 	pointPattern  = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+|(,\d\d)+,\d{3}))(\.\d*)?$`)
 	commaPattern  = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+))(,\d+)?$`)
 	plainSigns    = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "($", "$(")
@@ -116,9 +117,11 @@ func parseNumber(text string) number {
 	}
 	sign, digits, exponent := m[1]+m[4], m[5], m[6]
 	n.unit = m[2] + m[8]
-	if brackets := m[3] + m[7]; brackets == "()" && m[2] != "" { // an accountant's loss; bare brackets may hold a standard error
-		sign += "-"
-	} else if brackets != "" {
+	switch m[3] + m[7] { // an accountant's two ways to write a loss
+	case "()", "-":
+		sign, n.bracketed = sign+"-", m[3] != ""
+	case "":
+	default:
 		return n
 	}
 	read := func(pattern *regexp.Regexp, mark rune) float64 {

@@ -153,6 +153,12 @@ func (r *reading) decode(file *io.SectionReader, layers int) (*frame.Frame, erro
 }
 
 func (r *reading) readGzip(file *io.SectionReader, layers int) (*frame.Frame, error) {
+	var trailer [4]byte // the unpacked size, of the last member and modulo 4 GiB, so counting goes on below
+	if _, err := file.ReadAt(trailer[:], file.Size()-4); err == nil && file.Size() > smallUnpacked/maxPacking {
+		if size := uint64(binary.LittleEndian.Uint32(trailer[:])); size > maxUnpackedBytes {
+			return nil, errors.New("it is cut short, or unpacks to more than the limit of 1 GiB; get a new copy, or unpack it first")
+		}
+	}
 	packed := fromStart(file)
 	stream, err := gzip.NewReader(packed)
 	if err != nil {

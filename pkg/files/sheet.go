@@ -156,7 +156,7 @@ func (s *sheetScan) content() (cell, error) {
 	case s.kind == "inlineStr":
 		return cell{text: s.inline.take()}, nil
 	case s.hasFormula && !s.hasValue:
-		return cell{text: []byte("=formula never computed: open and save")}, nil
+		return cell{}, fmt.Errorf("the formula in cell %s%d was never computed; open the workbook in a spreadsheet and save it", columnLetters(s.column), s.row.number)
 	case !s.hasValue:
 		return cell{}, nil
 	case s.kind == "s":

@@ -14,7 +14,7 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// writeWorkbook keeps the data alone, with every digit, under a header that stays in view.
+// writeWorkbook keeps the data alone, to a spreadsheet's 15 digits, under a header that stays in view.
 func writeWorkbook(w io.Writer, tables []*frame.Frame) error {
 	book := excelize.NewFile()
 	defer book.Close()
