@@ -30,3 +30,6 @@ need_python() {
   [[ -x $environment/bin/pip ]] || python3 -m venv "$environment"
   "$environment/bin/pip" install --quiet --disable-pip-version-check "$@"
 }
+
+# The build machines' Go proxy does not serve gonb, and must not be asked for it.
+export HEARTH_SKIP_GONB=1

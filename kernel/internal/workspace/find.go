@@ -34,6 +34,9 @@ func Find(dir string) (Modules, error) {
 	if err == nil && !modules.Checkout {
 		err = unpack(modules.Hearth)
 	}
+	if err == nil {
+		_ = modules.link() // a read-only workspace still runs
+	}
 	return modules, err
 }
 

@@ -1,0 +1,64 @@
+package workspace
+
+import (
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/testenv"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func outsideTheCheckout(t *testing.T) {
+	t.Chdir(t.TempDir())
+	t.Setenv("HEARTH_CACHE", filepath.Join(t.TempDir(), "a $1 cache"))
+}
+
+func TestTheCheckoutIsUsedInsideIt(t *testing.T) {
+	if modules := must(Find(t.TempDir())); modules != (Modules{Hearth: testenv.Root(t), Checkout: true}) {
+		t.Errorf("found %+v", modules)
+	}
+	if _, _, err := Create(testenv.Root(t)); err == nil {
+		t.Error("the checkout became a workspace")
+	}
+}
+
+func TestUnpackedSourceIsMended(t *testing.T) {
+	outsideTheCheckout(t)
+	modules := must(Find("."))
+	if err := os.Remove(filepath.Join(modules.Hearth, "pkg", "cell", "cell.go")); err != nil {
+		t.Fatal(err)
+	}
+	if damaged, mended := modules.Edited(), must(Find(".")).Edited(); damaged != "pkg/cell/cell.go" || mended != "" {
+		t.Errorf("%q differed before mending and %q after", damaged, mended)
+	}
+}
+
+func TestCreateKeepsFilesAndFollowsTheSource(t *testing.T) {
+	outsideTheCheckout(t)
+	const dir = "ma thèse"
+	written, _, err := Create(dir)
+	start := filepath.Join(dir, "notebooks", "start.ipynb")
+	if _, missing := os.Stat(start); err != nil || missing != nil {
+		t.Fatal(err, missing)
+	}
+	if err := os.WriteFile(start, []byte("mine"), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("HEARTH_CACHE", filepath.Join(t.TempDir(), "moved $1"))
+	if added, kept, err := Create(dir); added != 0 || kept != written || err != nil || string(must(os.ReadFile(start))) != "mine" {
+		t.Errorf("a second Create added %d files and kept %d of %d: %v", added, kept, written, err)
+	}
+	modules := must(Survey(filepath.Dir(start)))
+	if work := string(must(os.ReadFile(filepath.Join(modules.Own, "go.work")))); !strings.Contains(work, "use "+strconv.Quote(modules.Hearth)) {
+		t.Errorf("go.work does not use %s:\n%s", modules.Hearth, work)
+	}
+}

@@ -1,0 +1,127 @@
+package kernel
+
+import (
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/testenv"
+)
+
+const (
+	panel     = `jupyterapp.shell.currentWidget`
+	active    = panel + `.content.activeCell`
+	liveChart = active + `.node.querySelector(".hearth-chart[data-drawn=live]")`
+)
+
+func (b *browser) openInLab(address string) {
+	b.t.Helper()
+	b.open(address)
+	const shown = `[...window.jupyterapp?.shell.widgets("main") ?? []].find(w => w.isVisible && w.sessionContext)`
+	b.waitFor(shown + `?.sessionContext.session?.kernel?.connectionStatus === "connected" && !$("#jupyterlab-splash")`)
+	b.run(`jupyterapp.shell.activateById(` + shown + `.id)`)
+	b.waitFor(panel + `?.sessionContext`)
+}
+
+func (b *browser) command(name string) {
+	b.t.Helper()
+	b.run(fmt.Sprintf(`jupyterapp.commands.execute(%q).then(() => {})`, name))
+}
+
+// choose makes the cell active and brings it into view.
+func (b *browser) choose(cell int) {
+	b.t.Helper()
+	b.run(fmt.Sprintf(`%[1]s.content.activeCellIndex = %[2]d; %[1]s.content.scrollToItem(%[2]d, "start")`, panel, cell))
+}
+
+func (b *browser) edit(source string) {
+	b.t.Helper()
+	quoted, err := json.Marshal(source)
+	check(b.t, err)
+	b.run(active + `.model.sharedModel.setSource(` + string(quoted) + `)`)
+}
+
+// typeAtEnd puts the source in the active cell, and presses a key at its end.
+func (b *browser) typeAtEnd(source, key string, options ...chromedp.KeyOption) {
+	b.t.Helper()
+	b.edit(source)
+	b.run(panel + `.content.mode = "edit"; (e => { e.focus(); e.setCursorPosition(e.getPositionAt(` + fmt.Sprint(len(source)) + `)) })(` + active + `.editor)`)
+	act(b, chromedp.KeyEvent(key, options...))
+}
+
+func TestLongLifeInJupyterLab(t *testing.T) {
+	testenv.Long(t)
+	l, b := newRealLab(t), newBrowser(t)
+	const draw = "%%\nshow.Chart(chart.Lines(models.Mortgage(100, 0.04, 30), \"year\", \"debt\").Title(\"Debt\"))"
+	book := notebook.New("import \"workspace/models\"\n"+string(readBook(t, l.workspace, startNotebook).Cells[1].Source), draw, draw+"\nshow.Table(models.Mortgage(100, 0.04, 3))", "%%")
+	check(t, book.Write(filepath.Join(l.workspace, "mine.ipynb")))
+	address, token := l.serve(t)
+
+	b.openInLab(address + "?token=" + token)
+	b.expect(panel + `.context.path === "` + startNotebook + `"`)
+	b.screenshot("start")
+	b.openInLab(address + "lab/tree/mine.ipynb?reset")
+	b.command("notebook:run-all-cells")
+	b.choose(1)
+	b.waitFor(liveChart)
+	b.edit(strings.Replace(draw, "0.04", "0.09", 1))
+	started := time.Now()
+	b.command("notebook:run-cell")
+	b.waitFor(liveChart)
+	t.Logf("a warm cell drew its chart in %v", time.Since(started))
+
+	// A saved notebook is small, and its charts come back with no cell run.
+	b.command("docmanager:save")
+	b.waitFor(`!` + panel + `.context.model.dirty`)
+	if size := len(readText(t, l.workspace, "mine.ipynb")); size < 10_000 || size > 200_000 {
+		t.Errorf("the saved notebook has %d bytes; want two charts, and no ECharts", size)
+	}
+	b.openInLab(address + "lab/tree/mine.ipynb")
+	b.choose(2)
+	b.waitFor(liveChart)
+
+	b.run(`jupyterapp.commands.execute("apputils:change-theme", {theme: "JupyterLab Dark"})`)
+	b.waitFor(`/^(#fff|rgba?\(255, ?255, ?255)/.test(` + liveChart + `.querySelector("svg text").getAttribute("fill")) && !$("#jupyterlab-splash")`)
+	b.screenshot("dark")
+
+	b.choose(3)
+	const outputs = active + `.outputArea.node`
+	b.edit("%%\nbar := show.Progress(\"solving\", 1e6)\nfor ctx.Err() == nil {\n\tbar.Add(1)\n\ttime.Sleep(time.Millisecond)\n}\ncell.Check(ctx.Err())")
+	b.run(`void jupyterapp.commands.execute("notebook:run-cell")`)
+	b.waitFor(outputs + `.querySelector("progress")?.value > 1500`)
+	b.expect(outputs + `.querySelectorAll("progress").length === 1`)
+	started = time.Now()
+	b.command("notebook:interrupt-kernel")
+	b.waitFor(outputs + `.textContent.includes("stopped at your request")`)
+	t.Logf("the stop button took %v", time.Since(started))
+	b.screenshot("stopped")
+
+	b.edit("%%\nshow.Chart(chart.Lines(models.Mortgage(100, 0.04, 3), \"year\", \"dept\"))")
+	b.command("notebook:run-cell")
+	b.waitFor(outputs + `.textContent.includes("dept")`)
+	b.screenshot("error")
+	if text := evaluate[string](b, outputs+".innerText"); strings.Count(text, "dept") != 1 || strings.Contains(text, "goroutine") {
+		t.Errorf("an error should be one message, but the cell shows %q", text)
+	}
+
+	b.typeAtEnd("%%\nchart.L", kb.Tab)
+	b.waitFor(`$(".jp-Completer")?.textContent.includes("Lines") || ` + active + `.model.sharedModel.source.endsWith("Lines")`)
+	act(b, chromedp.KeyEvent(kb.Escape))
+	b.typeAtEnd("%%\nchart.Lines", kb.Tab, chromedp.KeyModifiers(kb.ModifierShift))
+	b.waitFor(`$(".jp-Tooltip")?.textContent.includes("Lines draws")`)
+	b.screenshot("help")
+
+	_, requests := b.seen()
+	for _, request := range requests {
+		if !strings.HasPrefix(request, address) && !strings.HasPrefix(request, "blob:") {
+			t.Errorf("the lab asked for %s", request)
+		}
+	}
+}
