@@ -79,9 +79,13 @@ func (s step) failure(ctx context.Context, err error) error {
 	if err == nil || ctx.Err() != nil {
 		return ctx.Err()
 	}
-	lines := strings.Split(strings.TrimSpace(err.Error()), "\n")
-	return fmt.Errorf("%s failed:\n  %s\nThe first start needs a network. To do this step by hand, run\n  %s\nand then \"hearth lab\" again",
-		s.doing, strings.Join(lines[max(0, len(lines)-linesOfComplaint):], "\n  "), s.byHand())
+	return fmt.Errorf("%s failed:\n%s\nThe first start needs a network. To do this step by hand, run\n  %s\nand then \"hearth lab\" again",
+		s.doing, lastLines(err.Error()), s.byHand())
+}
+
+func lastLines(text string) string {
+	lines := strings.Split(strings.TrimSpace(text), "\n")
+	return "  " + strings.Join(lines[max(0, len(lines)-linesOfComplaint):], "\n  ")
 }
 
 // ownEnvironment leaves out what would lead to the user's own Python or Jupyter.

@@ -3,7 +3,6 @@ package lab
 import (
 	"bytes"
 	"context"
-	"errors"
 	"strings"
 
 	"github.com/hearth-econ/hearth/pkg/show"
@@ -23,10 +22,10 @@ func (l *Lab) warm(ctx context.Context) error {
 	defer compiled.bar.Done()
 	cmd := build.command(ctx)
 	cmd.Stderr = compiled // go names each package there
-	if err := cmd.Run(); err != nil {
-		return build.failure(ctx, errors.New(compiled.text.String()+err.Error()))
+	if err := cmd.Run(); err != nil && ctx.Err() == nil { // the lab may be where its user means to mend that
+		l.say("warning: not all of hearth compiles (%v), so some cells will fail:\n%s", err, lastLines(compiled.text.String()))
 	}
-	return nil
+	return ctx.Err()
 }
 
 type lineCounter struct {
