@@ -48,12 +48,16 @@ func (b *browser) edit(source string) {
 	b.run(active + `.model.sharedModel.setSource(` + string(quoted) + `)`)
 }
 
-// typeAtEnd puts the source in the active cell, and presses a key at its end.
-func (b *browser) typeAtEnd(source, key string, options ...chromedp.KeyOption) {
+// pressUntil presses a key at the end of the source until the condition holds.
+// gopls gives no answer while it is still loading.
+func (b *browser) pressUntil(condition, source, key string, options ...chromedp.KeyOption) {
 	b.t.Helper()
-	b.edit(source)
-	b.run(panel + `.content.mode = "edit"; (e => { e.focus(); e.setCursorPosition(e.getPositionAt(` + fmt.Sprint(len(source)) + `)) })(` + active + `.editor)`)
-	act(b, chromedp.KeyEvent(key, options...))
+	for end := time.Now().Add(patience); time.Now().Before(end) && !evaluate[bool](b, "Boolean("+condition+")"); time.Sleep(3 * time.Second) {
+		b.edit(source)
+		b.run(panel + `.content.mode = "edit"; (e => { e.focus(); e.setCursorPosition(e.getPositionAt(` + fmt.Sprint(len(source)) + `)) })(` + active + `.editor)`)
+		act(b, chromedp.KeyEvent(key, options...))
+	}
+	b.expect(condition)
 }
 
 func TestLongLifeInJupyterLab(t *testing.T) {
@@ -111,11 +115,9 @@ func TestLongLifeInJupyterLab(t *testing.T) {
 		t.Errorf("an error should be one message, but the cell shows %q", text)
 	}
 
-	b.typeAtEnd("%%\nchart.L", kb.Tab)
-	b.waitFor(`$(".jp-Completer")?.textContent.includes("Lines") || ` + active + `.model.sharedModel.source.endsWith("Lines")`)
+	b.pressUntil(`$(".jp-Completer")?.textContent.includes("Lines") || `+active+`.model.sharedModel.source.endsWith("Lines")`, "%%\nchart.L", kb.Tab)
 	act(b, chromedp.KeyEvent(kb.Escape))
-	b.typeAtEnd("%%\nchart.Lines", kb.Tab, chromedp.KeyModifiers(kb.ModifierShift))
-	b.waitFor(`$(".jp-Tooltip")?.textContent.includes("Lines draws")`)
+	b.pressUntil(`$(".jp-Tooltip")?.textContent.includes("Lines draws")`, "%%\nchart.Lines", kb.Tab, chromedp.KeyModifiers(kb.ModifierShift))
 	b.screenshot("help")
 
 	_, requests := b.seen()

@@ -87,6 +87,7 @@ func (l *Lab) configure() error {
 		writeJSON(l.venv("etc", "jupyter", "labconfig", "page_config.json"), object{"buildCheck": false}),
 		writeJSON(l.venv("share", "jupyter", "lab", "settings", "overrides.json"), object{
 			"@jupyterlab/apputils-extension:notification": object{"fetchNews": "false", "checkForUpdates": false},
+			"@jupyterlab/completer-extension:manager":     object{"providerTimeout": 10_000}, // gopls's first answer takes over the usual second
 		}),
 	)
 }

@@ -21,7 +21,7 @@ func (l *Lab) warm(ctx context.Context) error {
 	compiled := &lineCounter{bar: show.Progress(build.doing, 0)}
 	defer compiled.bar.Done()
 	cmd := build.command(ctx)
-	cmd.Stderr = compiled // go names each package there
+	cmd.Stderr = compiled                                 // go names each package there
 	if err := cmd.Run(); err != nil && ctx.Err() == nil { // the lab may be where its user means to mend that
 		l.say("warning: not all of hearth compiles (%v), so some cells will fail:\n%s", err, lastLines(compiled.text.String()))
 	}
