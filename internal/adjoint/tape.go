@@ -1,0 +1,137 @@
+// Package adjoint differentiates a formula exactly, by the chain rule run
+// backwards: all its slopes cost about as much as its value. Beside arithmetic it
+// has the normal probabilities and integrals of which likelihoods are made.
+package adjoint
+
+import (
+	"math"
+	"slices"
+)
+
+// step is one operation: the places of up to three arguments, and its slope in each.
+type step struct {
+	x, y, z    int32
+	dx, dy, dz float64
+}
+
+// Tape records a calculation. It is not safe for concurrent use.
+type Tape struct {
+	steps  []step // place 0 stands for every constant
+	slopes []float64
+}
+
+// Number is a value and its place on a tape.
+type Number struct {
+	Value float64
+	at    int32
+	tape  *Tape
+}
+
+// Reset starts a calculation, reusing the memory of the last one.
+func (t *Tape) Reset() { t.steps = append(t.steps[:0], step{}) }
+
+// Input is a number whose slope is wanted.
+func (t *Tape) Input(value float64) Number { return t.record(value, step{}) }
+
+// Constant is a number whose slope is not wanted.
+func (t *Tape) Constant(value float64) Number { return Number{Value: value, tape: t} }
+
+func (t *Tape) record(value float64, s step) Number {
+	t.steps = append(t.steps, s)
+	return Number{value, int32(len(t.steps) - 1), t}
+}
+
+// Differentiate finds the slope of result in every input; see [Number.Slope].
+func (t *Tape) Differentiate(result Number) {
+	t.slopes = slices.Grow(t.slopes[:0], len(t.steps))[:len(t.steps)]
+	slopes := t.slopes
+	clear(slopes)
+	slopes[result.at] = 1
+	for i := result.at; i > 0; i-- {
+		slope, s := slopes[i], &t.steps[i]
+		if slope == 0 {
+			continue
+		}
+		slopes[s.x] += slope * s.dx
+		if s.y != 0 {
+			slopes[s.y] += slope * s.dy
+		}
+		if s.z != 0 {
+			slopes[s.z] += slope * s.dz
+		}
+	}
+}
+
+// Slope is the derivative of the last differentiated result in this input.
+func (x Number) Slope() float64 { return x.tape.slopes[x.at] }
+
+func (x Number) apply(value, slope float64) Number {
+	return x.tape.record(value, step{x: x.at, dx: slope})
+}
+
+// Plus is x + y.
+func (x Number) Plus(y Number) Number {
+	return x.tape.record(x.Value+y.Value, step{x: x.at, y: y.at, dx: 1, dy: 1})
+}
+
+// Minus is x − y.
+func (x Number) Minus(y Number) Number {
+	return x.tape.record(x.Value-y.Value, step{x: x.at, y: y.at, dx: 1, dy: -1})
+}
+
+// Times is x y.
+func (x Number) Times(y Number) Number {
+	return x.tape.record(x.Value*y.Value, step{x: x.at, y: y.at, dx: y.Value, dy: x.Value})
+}
+
+// Over is x / y.
+func (x Number) Over(y Number) Number {
+	ratio := x.Value / y.Value
+	return x.tape.record(ratio, step{x: x.at, y: y.at, dx: 1 / y.Value, dy: -ratio / y.Value})
+}
+
+// PlusTimes is x + y z.
+func (x Number) PlusTimes(y, z Number) Number {
+	return x.tape.record(x.Value+y.Value*z.Value, step{x.at, y.at, z.at, 1, z.Value, y.Value})
+}
+
+// MinusTimes is x − y z.
+func (x Number) MinusTimes(y, z Number) Number {
+	return x.tape.record(x.Value-y.Value*z.Value, step{x.at, y.at, z.at, 1, -z.Value, -y.Value})
+}
+
+// Scale is c x.
+func (x Number) Scale(c float64) Number { return x.apply(c*x.Value, c) }
+
+// Neg is −x.
+func (x Number) Neg() Number { return x.Scale(-1) }
+
+// Square is x².
+func (x Number) Square() Number { return x.apply(x.Value*x.Value, 2*x.Value) }
+
+// Sqrt is √x.
+func (x Number) Sqrt() Number {
+	root := math.Sqrt(x.Value)
+	return x.apply(root, 0.5/root)
+}
+
+// Hypot is √(x² + y²).
+func Hypot(x, y Number) Number { return x.Square().PlusTimes(y, y).Sqrt() }
+
+// LeastProbability keeps the logarithm of a probability finite where it underflows.
+const LeastProbability = 1e-250
+
+// LogProbability is ln(p + [LeastProbability]); a p that rounding made negative counts as 0.
+func LogProbability(p Number) Number {
+	floored := max(p.Value, 0) + LeastProbability
+	return p.apply(math.Log(floored), 1/floored)
+}
+
+// LogSum is ln(exp x + exp y).
+func LogSum(x, y Number) Number {
+	if x.Value < y.Value {
+		x, y = y, x
+	}
+	ratio := math.Exp(y.Value - x.Value)
+	return x.tape.record(x.Value+math.Log1p(ratio), step{x: x.at, y: y.at, dx: 1 / (1 + ratio), dy: ratio / (1 + ratio)})
+}
