@@ -1,0 +1,171 @@
+package gobillon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+// effect is a policy result that gets a confidence interval.
+type effect struct {
+	name  string
+	ofPTZ bool // else of the uniform rise
+	value func(*ledger) float64
+}
+
+var effects = []effect{
+	{"rise_extra_owners", false, (*ledger).extraOwners},
+	{"rise_mean_price_change", false, (*ledger).priceChange},
+	{"loan_recipients", true, func(l *ledger) float64 { return l.buyers().Eligible }},
+	{"loan_extra_owners", true, (*ledger).extraOwners},
+	{"loan_windfall_pct", true, func(l *ledger) float64 { return 100 * l.windfall() }},
+	{"loan_mean_price_change", true, (*ledger).priceChange},
+	{"loan_multiplier", true, (*ledger).multiplier},
+}
+
+func measure(rise, loan *ledger) []float64 {
+	values := make([]float64, len(effects))
+	for i, e := range effects {
+		if e.ofPTZ {
+			values[i] = e.value(loan)
+		} else {
+			values[i] = e.value(rise)
+		}
+	}
+	return values
+}
+
+// quickEffects measures the effects on few households, with η₅ integrated out.
+// Every outcome is linear in the maximum value between a few cuts, so the mean in
+// each stretch can stand for it (with loan caps, nearly so). That makes the
+// effects smooth in the coefficients. Only possible buyers matter to them.
+func (p Params) quickEffects(ctx context.Context, sim simulation) ([]float64, error) {
+	var rise, loan ledger
+	programme, sd := p.programme(), sim.sigma[maxValue]
+	err := sim.visit(run.WithWorkers(ctx, 1), func(_ int, s *situation) {
+		if !s.mayOwn() {
+			return
+		}
+		s.maxValue = s.needed
+		subsidy, factor := programme.subsidy(s), 1+p.MaxValueRise
+		cuts := [...]float64{s.needed - subsidy, s.needed / factor, s.needed, s.desired - subsidy, s.desired / factor, s.desired}
+		slices.Sort(cuts[:])
+
+		weight, mean := s.weight, euros(s.logUsualMaxValue+sd*sd/2)
+		var chanceAbove, shareAbove float64 // of the last cut: in households, and in maximum value
+		for _, cut := range slices.Backward(cuts[:]) {
+			z := (s.logUsualMaxValue - logFrancs(max(cut, 0))) / sd
+			chance, share := numeric.NormalCDF(z), numeric.NormalCDF(z+sd)
+			if mass := chance - chanceAbove; mass > 1e-9 {
+				s.weight, s.maxValue = weight*mass, mean*(share-shareAbove)/mass
+				rise.record(s, p.MaxValueRise*s.maxValue)
+				loan.record(s, programme.subsidy(s))
+			}
+			chanceAbove, shareAbove = chance, share
+		}
+	})
+	return measure(&rise, &loan), err
+}
+
+// intervals is the method of Krinsky and Robb: it simulates the policies again at
+// coefficients drawn from their sampling distribution, on the households of few.
+// The spread of those small simulations is laid around the precise values.
+func (p Params) intervals(ctx context.Context, precise []float64, few simulation, covariance mat.Symmetric) (*frame.Frame, error) {
+	var factors mat.Cholesky
+	if !factors.Factorize(covariance) {
+		return nil, errUninformative
+	}
+	root, mean := factors.RawU().T(), mat.NewVecDense(len(few.v), few.v)
+	centre, err := p.quickEffects(ctx, few)
+	if err != nil {
+		return nil, err
+	}
+	bar := show.Progress("Confidence intervals", p.ParameterDraws)
+	defer bar.Done()
+	draws, err := run.Map(ctx, p.ParameterDraws, func(ctx context.Context, i int) ([]float64, error) {
+		defer bar.Add(1)
+		random, normals := numeric.Stream(run.Seed(ctx), parameterStream, i), make([]float64, len(few.v))
+		for range 100 {
+			for j := range normals {
+				normals[j] = random.NormFloat64()
+			}
+			var drawn mat.VecDense
+			drawn.MulVec(root, mat.NewVecDense(len(normals), normals))
+			drawn.AddVec(&drawn, mean)
+			if v := drawn.RawVector().Data; few.admissible(v) {
+				other := few
+				other.model = newModel(few.layout, v)
+				return p.quickEffects(ctx, other)
+			}
+		}
+		return nil, errUninformative
+	})
+	if err != nil {
+		return nil, err
+	}
+	out := frame.Build("effect", "value", "std_error", "low", "high")
+	for j, e := range effects {
+		values := make([]float64, len(draws))
+		for i := range draws {
+			values[i] = precise[j] + draws[i][j] - centre[j]
+		}
+		if slices.Sort(values); math.IsNaN(values[0]) { // a ratio with nobody to count
+			out.Add(e.name, precise[j], nil, nil, nil)
+			continue
+		}
+		out.Add(e.name, precise[j], stat.StdDev(values, nil), stat.Quantile(0.025, stat.Empirical, values, nil), stat.Quantile(0.975, stat.Empirical, values, nil))
+	}
+	return out.Frame().Decimals(2), nil
+}
+
+var errUninformative = errors.New("the surveys say too little about the coefficients for confidence intervals; use larger surveys, or parameters at which all three choices are common")
+
+const quickSituations = 8000
+
+func intervalsTable(ctx context.Context, p Params) (*frame.Frame, error) {
+	s, err := Solve(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return s.intervalsTable(ctx)
+}
+
+// intervalsTable needs the covariance of the coefficients, of which the paper
+// prints only the diagonal. It takes the one that synthetic surveys give.
+func (s *Solution) intervalsTable(ctx context.Context) (*frame.Frame, error) {
+	p := s.params
+	return run.Memo(ctx, "gobillon.intervals", p, func(ctx context.Context) (*frame.Frame, error) {
+		housing, wealth, err := p.surveys(ctx, nil)
+		if err != nil {
+			return nil, err
+		}
+		_, scores, err := p.likelihood(slices.Concat(housing, wealth)).evaluate(ctx, p.vector())
+		if err != nil {
+			return nil, err
+		}
+		var information, covariance mat.SymDense
+		information.SymOuterK(1, mat.NewDense(len(scores), len(coefficientNames), slices.Concat(scores...)).T())
+		var factors mat.Cholesky
+		if !factors.Factorize(&information) || factors.InverseTo(&covariance) != nil {
+			return nil, errUninformative
+		}
+		const households = 2000
+		few := simulation{p.model(), syntheticPopulation(households), quickSituations / households, populationStream}
+		table, err := p.intervals(ctx, measure(s.rise, s.loan), few, &covariance)
+		if err != nil {
+			return nil, err
+		}
+		return table.Noted(fmt.Sprintf("%s 95%% intervals for the sampling error that synthetic surveys of %d and %d households leave in the coefficients; "+
+			"they leave out doubt about the population and the schedule. Households over four years, and euros.", loanNote, p.HousingSurveySize, p.WealthSurveySize)), nil
+	})
+}

@@ -1,0 +1,159 @@
+package gobillon
+
+import (
+	"context"
+	"math/rand/v2"
+
+	ad "github.com/hearth-econ/hearth/internal/adjoint"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/run"
+)
+
+// record is one surveyed household. Besides income it reveals one amount: the
+// previous rent of a stayer, the new rent of a renter, the price paid by an
+// owner or, in the wealth survey, the maximum value. Both are in log francs.
+type record struct {
+	household
+	survey            int // its income equation
+	row               int // in its file, from 1
+	choice            choice
+	logIncome, amount float64
+	weight            float64
+}
+
+// likelihood is the joint likelihood of the two surveys.
+type likelihood struct {
+	*layout
+	records []record
+
+	hermite  ad.Rule
+	half     ad.HalfLine
+	draws    int // for each household, or 0 for quadrature
+	marginal bool
+}
+
+func (p Params) likelihood(records []record) *likelihood {
+	l := &likelihood{layout: newLayout(p.AsPrinted), records: records, marginal: p.AsPrinted.Truncation}
+	l.useQuadrature(7, 15, 5)
+	if p.Likelihood == "simulation" {
+		l.draws = p.LikelihoodDraws
+	}
+	return l
+}
+
+func (l *likelihood) useQuadrature(lineNodes, halfLineNodes int, reach float64) {
+	normal := numeric.GaussHermite(0, 1, lineNodes)
+	l.hermite, l.half = ad.Rule{Nodes: normal.Values, Weights: normal.Chances}, ad.NewHalfLine(halfLineNodes, reach)
+}
+
+// workspace is one worker's scratch memory.
+type workspace struct {
+	tape     ad.Tape
+	source   rand.PCG
+	normals  ad.Rule
+	uniforms []float64
+	_        [64]byte // keeps workers off one another's cache lines
+}
+
+// redraw gives household i its draws, which are the same at every evaluation.
+func (w *workspace) redraw(seed uint64, i, draws int) {
+	numeric.Reseed(&w.source, seed, likelihoodStream, i)
+	random := rand.New(&w.source)
+	w.normals, w.uniforms = ad.Rule{Nodes: w.normals.Nodes[:0], Weights: w.normals.Weights[:0]}, w.uniforms[:0]
+	for range draws {
+		w.normals.Nodes = append(w.normals.Nodes, random.NormFloat64())
+		w.normals.Weights = append(w.normals.Weights, 1/float64(draws))
+		w.uniforms = append(w.uniforms, 1-random.Float64())
+	}
+}
+
+// evaluate returns each household's log density and its slopes in the vector.
+func (l *likelihood) evaluate(ctx context.Context, v vector) (logDensities []float64, scores [][]float64, err error) {
+	const block = 32
+	n, seed := len(l.records), run.Seed(ctx)
+	logDensities, scores = make([]float64, n), make([][]float64, n)
+	memory, spaces := make([]float64, n*len(v)), make([]workspace, run.Workers(ctx))
+	err = run.Each(ctx, (n+block-1)/block, func(worker, b int) error {
+		for i := b * block; i < min((b+1)*block, n); i++ {
+			if l.draws > 0 {
+				spaces[worker].redraw(seed, i, l.draws)
+			}
+			scores[i] = memory[i*len(v) : (i+1)*len(v)]
+			logDensities[i] = l.contribution(&l.records[i], v, &spaces[worker], scores[i])
+		}
+		return nil
+	})
+	return logDensities, scores, err
+}
+
+// contribution is a household's log density. The coefficients of each equation
+// reach it only through that equation's index Z, so their scores are the slope
+// in Z times the regressors.
+func (l *likelihood) contribution(r *record, v vector, w *workspace, score []float64) float64 {
+	income := &l.layout[r.survey]
+	shock, sd := r.logIncome-income.mean(v, &r.household), v[income.sigma]
+	var z [indexCount]float64
+	for k := range z {
+		e := &l.layout[k]
+		z[k] = e.mean(v, &r.household) + v.orZero(e.phi)*r.logIncome + v[e.lambda]*shock
+	}
+	t := l.termsAt(z, v, &w.tape)
+	term := l.term(&t, r, w)
+	w.tape.Differentiate(term)
+
+	score[atTheta1], score[atTheta2], score[atKappa] = t.theta1.Slope(), t.theta2.Slope(), t.kappa.Slope()
+	score[atRho12], score[atRho13], score[atRho23] = t.r12.Slope(), t.r13.Slope(), t.r23.Slope()
+	inShock := -shock / (sd * sd)
+	for k := range z {
+		e, inZ := &l.layout[k], t.z[k].Slope()
+		e.spread(inZ, &r.household, score)
+		if e.phi != absent {
+			score[e.phi] = inZ * r.logIncome
+		}
+		score[e.lambda], score[e.sigma] = inZ*shock, t.sigma[k].Slope()
+		inShock += inZ * v[e.lambda]
+	}
+	income.spread(-inShock, &r.household, score)
+	score[income.sigma] = (shock*shock/(sd*sd) - 1) / sd
+	return term.Value + ad.LogDensity(w.tape.Constant(shock/sd), w.tape.Constant(sd)).Value
+}
+
+func (e *equation) spread(slope float64, h *household, score []float64) {
+	for j, x := range e.x {
+		score[e.gamma[j]] = slope * x(h)
+	}
+}
+
+func (l *likelihood) termsAt(z [indexCount]float64, v vector, tape *ad.Tape) terms {
+	tape.Reset()
+	t := terms{
+		tape: tape, half: l.half,
+		theta1: tape.Input(v[atTheta1]), theta2: tape.Input(v[atTheta2]), kappa: tape.Input(v[atKappa]),
+		r12: tape.Input(v[atRho12]), r13: tape.Input(v[atRho13]), r23: tape.Input(v[atRho23]),
+	}
+	for k := range z {
+		t.z[k], t.sigma[k] = tape.Input(z[k]), tape.Input(v[l.layout[k].sigma])
+	}
+	t.prepare()
+	return t
+}
+
+// term is the log density of what the household reveals, given its income. The
+// paper draws η₃ for stayers, η₆ for renters and both for owners.
+func (l *likelihood) term(t *terms, r *record, w *workspace) ad.Number {
+	amount, rule := t.tape.Constant(r.amount), l.hermite
+	if l.draws > 0 {
+		rule = w.normals
+	}
+	switch {
+	case r.survey == wealthIncome:
+		return t.observed(maxValue, amount)
+	case r.choice == stay:
+		return t.stays(amount, rule)
+	case r.choice == rent:
+		return t.rents(amount, rule)
+	case l.draws > 0:
+		return t.ownsSimulated(amount, rule.Nodes, w.uniforms, l.marginal)
+	}
+	return t.owns(amount, rule)
+}

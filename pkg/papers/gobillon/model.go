@@ -1,0 +1,134 @@
+package gobillon
+
+import (
+	"math"
+	"math/rand/v2"
+)
+
+const (
+	francsPerEuro = 6.55957
+	periodYears   = 4
+)
+
+type choice int
+
+const (
+	stay choice = iota
+	rent        // move and rent
+	own         // move and own
+	choiceCount
+)
+
+var (
+	choiceNames = [choiceCount]string{"stay", "rent", "own"}
+	groupNames  = [choiceCount]string{"stayers", "renters", "owners"}
+)
+
+// model is the six equations at one value of their coefficients.
+type model struct {
+	*layout
+	v                     vector
+	survey                int // whose income equation applies
+	theta1, theta2, kappa float64
+	// What equations 1, 2, 3, 5 and 6 add for log income, the income shock and their own.
+	phi, lambda, sigma [indexCount]float64
+	// η₂ and η₁ as sums of independent normals, the first of which is η₃/σ₃.
+	eta2 [2]float64
+	eta1 [3]float64
+}
+
+func newModel(l *layout, v vector) *model {
+	sigma1 := v[atSigma1]
+	m := &model{layout: l, v: v, survey: housingIncome, theta1: v[atTheta1] * sigma1, theta2: v[atTheta2], kappa: v[atKappa]}
+	for k := range indexCount {
+		m.phi[k], m.lambda[k], m.sigma[k] = v.orZero(l[k].phi), v[l[k].lambda], v[l[k].sigma]
+	}
+	m.lambda[movingCost] *= sigma1
+
+	r12, r13, r23 := v[atRho12], v[atRho13], v[atRho23]
+	own2 := math.Sqrt(1 - r23*r23)
+	shared := (r12 - r13*r23) / own2
+	m.eta2 = [2]float64{m.sigma[userCost] * r23, m.sigma[userCost] * own2}
+	m.eta1 = [3]float64{sigma1 * r13, sigma1 * shared, sigma1 * math.Sqrt(1-r13*r13-shared*shared)}
+	return m
+}
+
+func (p Params) model() *model { return newModel(newLayout(p.AsPrinted), p.vector()) }
+
+// means is Xγ in each equation, for one household.
+type means struct {
+	index  [indexCount]float64
+	income float64
+}
+
+func (m *model) meansOf(h *household) means {
+	x := means{income: m.layout[m.survey].mean(m.v, h)}
+	for k := range x.index {
+		x.index[k] = m.layout[k].mean(m.v, h)
+	}
+	x.index[movingCost] *= m.sigma[movingCost]
+	return x
+}
+
+// situation is a household once its shocks are drawn. Amounts are in euros.
+type situation struct {
+	*household
+	weight           float64
+	income           float64 // a year
+	rent             float64 // desired, over four years
+	logPreviousRent  float64
+	desired          float64 // the value it would buy if lenders set no limit
+	maxValue         float64
+	logUsualMaxValue float64 // without its own shock η₅
+
+	// It owns if its maximum value exceeds needed, and otherwise takes the fallback.
+	needed   float64
+	fallback choice
+	// reluctance is the utility lost by owning with no borrowing limit, against the fallback.
+	reluctance float64
+}
+
+// draw gives a household its shocks and works out equations (6), (8) and (10).
+func (m *model) draw(x *means, random *rand.Rand, s *situation) {
+	shock := m.v[m.layout[m.survey].sigma] * random.NormFloat64()
+	logIncome := x.income + shock
+	index := func(k int) float64 { return x.index[k] + m.phi[k]*logIncome + m.lambda[k]*shock }
+
+	z3, z2, z1 := random.NormFloat64(), random.NormFloat64(), random.NormFloat64()
+	cost := index(movingCost) + m.eta1[0]*z3 + m.eta1[1]*z2 + m.eta1[2]*z1
+	logUserCost := index(userCost) + m.eta2[0]*z3 + m.eta2[1]*z2
+	logRent := index(desiredRent) + m.sigma[desiredRent]*z3
+	logPrevious := index(previousRent) + m.sigma[previousRent]*random.NormFloat64()
+
+	stayOverRent := cost - m.theta1*(logRent-logPrevious)*(logRent-logPrevious)
+	s.fallback = rent
+	if stayOverRent > 0 {
+		s.fallback = stay
+	}
+	s.reluctance = logUserCost - m.kappa + max(stayOverRent, 0)
+
+	s.income, s.rent, s.desired = euros(logIncome), euros(logRent), euros(logRent-logUserCost)
+	s.logPreviousRent, s.logUsualMaxValue = logPrevious, index(maxValue)
+	s.maxValue = euros(s.logUsualMaxValue + m.sigma[maxValue]*random.NormFloat64())
+
+	// Owning wins if reluctance + θ₂ max(ln(desired/maximum), 0) is negative.
+	s.needed = math.Inf(1)
+	if s.reluctance < 0 {
+		s.needed = s.desired * math.Exp(s.reluctance/m.theta2)
+	}
+}
+
+func euros(logFrancs float64) float64 { return math.Exp(logFrancs) / francsPerEuro }
+
+func logFrancs(euros float64) float64 { return math.Log(euros) + math.Log(francsPerEuro) }
+
+// choose is the household's choice if it can buy up to limit.
+func (s *situation) choose(limit float64) choice {
+	if limit > s.needed {
+		return own
+	}
+	return s.fallback
+}
+
+// mayOwn reports whether any easing of credit could make the household buy.
+func (s *situation) mayOwn() bool { return s.reluctance < 0 }

@@ -1,0 +1,57 @@
+package gobillon
+
+import (
+	"context"
+
+	"github.com/hearth-econ/hearth/pkg/chart"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/paper"
+)
+
+// Paper describes the paper to the command line, sweeps and the site.
+var Paper = &paper.Spec[Params]{
+	Info: paper.Info{
+		Name:     "gobillon",
+		Authors:  "Gobillon and Le Blanc (2007)",
+		Title:    "Economic effects of upfront subsidies to ownership: the case of the Prêt à Taux Zéro in France",
+		Question: "How many renters does a zero-interest loan turn into owners, and how many would have bought anyway?",
+		Data:     "The two French surveys are not public, so the printed coefficients are applied to a synthetic population. The loan's schedule is mostly a stand-in.",
+	},
+	Defaults: Defaults,
+	Tables: []paper.Table[Params]{
+		{Name: "T13", Title: "Table 13. Changes when the zero-interest loan is introduced", Make: solved((*Solution).loanTable)},
+		{Name: "T1", Title: "Table 1. The synthetic population, by choice", Make: populationTable},
+		{Name: "T11", Title: "Table 11. Fit of the model", Make: solved((*Solution).fitTable)},
+		{Name: "T12", Title: "Table 12. Changes when every maximum value rises", Make: solved((*Solution).riseTable)},
+		{Name: "T14", Title: "Table 14. Buyers under the loan, by their choice without it", Make: solved((*Solution).buyersTable)},
+		{Name: "loan_effects", Title: "The windfall, the selection effect and the multiplier", Make: solved((*Solution).effectsTable)},
+		{Name: "intervals", Title: "Confidence intervals for the policy effects", Make: intervalsTable},
+		{Name: "targeting", Title: "Other income ceilings and loan sizes", Make: targetingTable},
+		{Name: "down_payment", Title: "Other down payments, through formula (1)", Make: downPaymentTable},
+		{Name: "schedule", Title: "Ceilings and loans", Make: scheduleTable},
+		{Name: "repayment", Title: "Repayment, and the subsidy in each euro lent", Make: repaymentTable},
+		{Name: "readings", Title: "What each departure from the printed text does", Make: readingsTable},
+		{Name: "likelihood", Title: "The likelihood by quadrature and by simulation", Make: likelihoodTable},
+		{Name: "accuracy", Title: "Simulation error", Make: solved((*Solution).Accuracy)},
+	},
+	Figures: []paper.Figure[Params]{
+		{Name: "F1", Title: "Figure 1. Mobility and tenure choice, in numbers", Make: solved(numbersFigure)},
+		{Name: "F2", Title: "Figure 2. Mobility and tenure choice, in proportions", Make: solved(sharesFigure)},
+		{Name: "F3", Title: "Figure 3. Dwelling value, maximum value and wealth", Make: mediansFigure},
+		{Name: "F4", Title: "Figure 4. Is income or the down payment the tighter limit?", Make: bindingFigure},
+		{Name: "extra_owners", Title: "Who buys because of the loan", Make: solved(loanFigure)},
+		{Name: "targeting", Title: "Extra owners against cost", Make: targetingFigure},
+	},
+	Score:    Scorecard,
+	Datasets: datasets(),
+}
+
+// Table computes one of the tables that Paper.Contents lists.
+func Table(ctx context.Context, p Params, name string) (*frame.Frame, error) {
+	return Paper.Table(ctx, p, name)
+}
+
+// Figure draws F1, F2, F3, F4, extra_owners or targeting.
+func Figure(ctx context.Context, p Params, name string) (*chart.Chart, error) {
+	return Paper.Figure(ctx, p, name)
+}

@@ -1,0 +1,269 @@
+package gobillon
+
+import (
+	"context"
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/scoretest"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/param"
+	"github.com/hearth-econ/hearth/pkg/run"
+)
+
+func small() Params {
+	p := Defaults()
+	p.Households, p.Replications, p.ParameterDraws = 10_000, 2, 40
+	p.HousingSurveySize, p.WealthSurveySize, p.LikelihoodDraws = 1000, 1000, 3
+	return p
+}
+
+func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance }
+
+func TestScorecard(t *testing.T) { scoretest.Guard(t, must(Scorecard(t.Context()))) }
+
+func TestDefaultsAreCalibrated(t *testing.T) {
+	p, moved := Defaults(), Defaults()
+	moved.Kappa, moved.Income.Constant, moved.SubsidyScale = -1, 11.5, 2
+	fitted := must(Calibrate(t.Context(), moved))
+	if !near(fitted.Kappa, p.Kappa, 1e-4) || !near(fitted.Income.Constant, p.Income.Constant, 1e-4) || !near(fitted.SubsidyScale, p.SubsidyScale, 1e-4) {
+		t.Errorf("fitted kappa %g, income constant %g and subsidy scale %g", fitted.Kappa, fitted.Income.Constant, fitted.SubsidyScale)
+	}
+}
+
+func TestCoefficientsAreThePrintedOnes(t *testing.T) {
+	p, card := Defaults(), newCard()
+	_, values := listCoefficients(p.Coefficients)
+	if len(values) != 106 {
+		t.Fatalf("%d coefficients", len(values))
+	}
+	for i, name := range coefficientNames {
+		if name == "kappa" || name == "income_constant" {
+			continue
+		}
+		if printed := printedCoefficient(card, name, "estimate"); printed != values[i] {
+			t.Errorf("%s is %g, but is printed as %g", name, values[i], printed)
+		}
+	}
+}
+
+func TestEveryExhibit(t *testing.T) {
+	p := small()
+	p.Households = 2000
+	for _, table := range Paper.Tables {
+		if made, err := Table(t.Context(), p, table.Name); err != nil || made.Len() == 0 {
+			t.Errorf("table %s: %v", table.Name, err)
+		} else if table.Name == "readings" && made.Head(1).Drop("kappa").Complete().Len() != 1 {
+			t.Errorf("the paper's row has gaps:\n%v", made.Head(1))
+		}
+	}
+	for _, figure := range Paper.Figures {
+		if _, err := must(Figure(t.Context(), p, figure.Name)).SVG(); err != nil {
+			t.Errorf("figure %s: %v", figure.Name, err)
+		}
+	}
+}
+
+func TestWorkersDoNotMatter(t *testing.T) {
+	csv := func(workers int, name string) string {
+		var text strings.Builder
+		if err := must(Table(run.WithWorkers(t.Context(), workers), small(), name)).Write(&text, "csv"); err != nil {
+			t.Fatal(err)
+		}
+		return text.String()
+	}
+	for _, name := range []string{"T13", "targeting", "intervals"} {
+		if csv(1, name) != csv(5, name) {
+			t.Errorf("table %s depends on the number of workers", name)
+		}
+	}
+}
+
+func TestZeroLoanChangesNothing(t *testing.T) {
+	p := small()
+	p.SubsidyScale = 0
+	for _, column := range must(Table(t.Context(), p, "T13")).Columns()[1:] {
+		for row := range column.Len() {
+			if column.Number(row) != 0 {
+				t.Errorf("row %d of %s is %g", row, column.Name(), column.Number(row))
+			}
+		}
+	}
+}
+
+func TestTargeting(t *testing.T) {
+	for _, caps := range []string{"none", "value", "both"} {
+		p := small()
+		p.LoanCaps = caps
+		all := must(p.designs(t.Context()))
+		if len(all) < 50 {
+			t.Fatalf("only %d designs", len(all))
+		}
+		for _, d := range all {
+			if d.Loan == 0 && d != (design{Ceiling: d.Ceiling}) {
+				t.Errorf("a zero loan has effects: %+v", d)
+			}
+			for _, larger := range all {
+				if larger.Loan >= d.Loan && larger.Ceiling >= d.Ceiling && (larger.ExtraOwners < d.ExtraOwners || larger.Cost < d.Cost) {
+					t.Fatalf("%+v does less than %+v", larger, d)
+				}
+			}
+		}
+		best := must(Table(t.Context(), p, "targeting")).Where("best", 1)
+		value := func(column string) float64 { return must(best.Numbers(column))[0] }
+		p.CeilingScale, p.SubsidyScale = value("ceiling_multiple"), p.SubsidyScale*value("loan_multiple")
+		l := must(Solve(t.Context(), p)).loan
+		if best.Len() != 1 || value("cost") > p.Budget || !near(l.extraOwners(), value("extra_owners"), 1e-3) || !near(l.annualCost(), value("cost"), 1e-6) {
+			t.Errorf("solved on its own, the best design has %g extra owners for %g:\n%v", l.extraOwners(), l.annualCost(), best)
+		}
+	}
+}
+
+func TestSubsidyRatesAgainstMonthlyPayments(t *testing.T) {
+	s := standInSchedule()
+	for i, rate := range s.subsidyRates() {
+		first, second, repaid := 12*s.Years[i], 12*s.DeferredYears[i], 0.0
+		for month := 1.0; month <= first+second; month++ {
+			payment := (1 - s.DeferredShare[i]) / first
+			if month > first {
+				payment = s.DeferredShare[i] / second
+			}
+			repaid += payment / math.Pow(1+s.DiscountRate, month/12)
+		}
+		if !near(rate, 1-repaid, 1e-12) {
+			t.Errorf("bracket %d: %g, want %g", i, rate, 1-repaid)
+		}
+	}
+}
+
+func TestFormulaOneAndItsInverse(t *testing.T) {
+	random := numeric.Stream(6)
+	for range 1000 {
+		terms := Lending{0.01 + 0.99*random.Float64(), 0.05 + random.Float64()/2, 0.01 + random.Float64()/10, 1 + random.IntN(30)}
+		wealth, income := 1e5*random.ExpFloat64(), 3e4*random.ExpFloat64()
+		loan := 0.0 // the present value of the largest payments
+		for year := range terms.Years {
+			loan += terms.PaymentShare * income / math.Pow(1+terms.Rate, float64(year+1))
+		}
+		want, l := wealth+min(loan, (1-terms.DownPayment)/terms.DownPayment*wealth), terms.lender(Readings{})
+		if !near(l.maxValue(wealth, income), want, 1e-6) || !near(l.wealth(want, income), wealth, 1e-6) {
+			t.Fatalf("%+v with wealth %g and income %g: %g, want %g", terms, wealth, income, l.maxValue(wealth, income), want)
+		}
+	}
+}
+
+func TestLowerDownPayment(t *testing.T) {
+	p := small()
+	table := must(Table(t.Context(), p, "down_payment"))
+	if must(table.Value(0.2, "extra_owners")) != 0 || must(table.Value(0.2, "max_value_rise_pct")) != 0 {
+		t.Errorf("no easing has an effect:\n%v", table)
+	}
+	extra := must(table.Numbers("extra_owners"))
+	for i := 1; i < len(extra); i++ {
+		if !(extra[i] > extra[i-1]) {
+			t.Errorf("a lower down payment does not add owners:\n%v", table)
+		}
+	}
+	for _, terms := range [][]Lending{nil, {{DownPayment: 0.1}}, {{math.NaN(), 0.3, 0.05, 20}}} {
+		if _, err := ChangeLending(t.Context(), p, terms...); err == nil {
+			t.Errorf("the terms %v were accepted", terms)
+		}
+	}
+}
+
+func TestSimulateAgreesWithTheTables(t *testing.T) {
+	p := small()
+	p.Replications = 1
+	s := must(Solve(t.Context(), p))
+	sums := must(s.Simulate(t.Context(), p.Households)).By().Weighted("weight").Sum("owns", "owns_with_loan", "price_with_loan")
+	for column, want := range map[string]float64{"owns": s.loan.benchmark(own).Count, "owns_with_loan": s.loan.buyers().Count, "price_with_loan": s.loan.buyers().After.Price} {
+		if got := must(sums.Numbers(column))[0]; !near(got/want, 1, 1e-9) {
+			t.Errorf("%s sums to %g, want %g", column, got, want)
+		}
+	}
+}
+
+func TestIntegratedEffectsAgreeWithFrequencies(t *testing.T) {
+	p := small()
+	p.Replications = 30
+	s := must(Solve(t.Context(), p))
+	counted := measure(s.rise, s.loan)
+	for i, integrated := range must(p.quickEffects(t.Context(), p.simulation())) {
+		if !near(integrated/counted[i], 1, 0.05) {
+			t.Errorf("%s: %g integrated and %g counted", effects[i].name, integrated, counted[i])
+		}
+	}
+}
+
+func TestPopulationHasTheMeansOfTable1(t *testing.T) {
+	ours, printed := must(Table(t.Context(), Defaults(), "T1")), newCard().Printed("T1")
+	for _, row := range []string{"detached_house", "socio_index", "married", "divorced", "children_1992", "births", "foreigner", "spouse_works", "age_lt30"} {
+		if got, want := must(ours.Value(row, "all")), must(printed.Value(row, "all")); !near(got, want, 0.012) {
+			t.Errorf("%s: %g, want %g", row, got, want)
+		}
+	}
+}
+
+func TestBadParameters(t *testing.T) {
+	for settings, want := range map[string]string{
+		"rho12=0.9;rho13=-0.9;rho23=0.9":         "correlations",
+		"loan_paris=1 2 3":                       "6 numbers",
+		"loan_paris=1 2 3 4 5 NaN":               "loan_paris",
+		"bracket_income_above=0 5 4 6 7 8 9":     "rise",
+		"bracket_deferred_share=2,0,0,0,0,0,0":   "from 0 to 1",
+		"truncation_as_printed=true":             "likelihood=simulation",
+		"subsidy_scale=-1":                       "at least 0",
+		"down_payment=0;households=1000":         "down_payment",
+		"sigma5=0;households=1000":               "sigma5",
+		"ceiling_elsewhere=a b c d e f;budget=1": "not a number",
+	} {
+		if _, err := Paper.Tabulate(t.Context(), "down_payment", strings.Split(settings, ";")); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want a mention of %q", settings, err, want)
+		}
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Solve(ctx, Defaults()); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled solve gave %v", err)
+	}
+}
+
+func TestFiniteAtEveryBound(t *testing.T) {
+	for _, info := range must(param.List(Defaults())) {
+		for _, bound := range []float64{info.Min, info.Max} {
+			p := small()
+			p.Households, p.Replications = 1000, 1
+			if math.IsInf(bound, 0) || info.Name == "households" || param.SetNumbers(&p, []string{info.Name}, []float64{bound}) != nil {
+				continue
+			}
+			s, err := Solve(t.Context(), p)
+			if err != nil {
+				t.Errorf("%s = %g: %v", info.Name, bound, err)
+				continue
+			}
+			broken := s.Accuracy().Filter(func(r frame.Row) bool { return !(r.Number("value")+r.Number("simulation_error") < math.Inf(1)) })
+			if broken.Len() > 0 {
+				t.Errorf("%s = %g:\n%v", info.Name, bound, broken)
+			}
+		}
+	}
+}
+
+// BenchmarkPolicyTables computes each table from nothing, apart from the one solve that they share.
+func BenchmarkPolicyTables(b *testing.B) {
+	ctx, p := b.Context(), Defaults()
+	for b.Loop() {
+		s := must(Solve(ctx, p))
+		for _, table := range []*frame.Frame{
+			s.fitTable(), s.riseTable(), s.loanTable(), s.buyersTable(), s.effectsTable(), must(s.intervalsTable(ctx)),
+			must(targetingTable(ctx, p)), must(downPaymentTable(ctx, p)),
+		} {
+			if table.Err() != nil {
+				b.Fatal(table.Err())
+			}
+		}
+	}
+}
