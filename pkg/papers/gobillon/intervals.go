@@ -16,13 +16,21 @@ import (
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
-// effect is a policy result that gets a confidence interval.
+// effect is a number read from the ledger of one of the two policies.
 type effect struct {
-	name  string
-	ofPTZ bool // else of the uniform rise
-	value func(*ledger) float64
+	name   string
+	ofLoan bool // else of the uniform rise
+	value  func(*ledger) float64
 }
 
+func (e effect) of(rise, loan *ledger) float64 {
+	if e.ofLoan {
+		return e.value(loan)
+	}
+	return e.value(rise)
+}
+
+// effects are the results that get confidence intervals.
 var effects = []effect{
 	{"rise_extra_owners", false, (*ledger).extraOwners},
 	{"rise_mean_price_change", false, (*ledger).priceChange},
@@ -36,11 +44,7 @@ var effects = []effect{
 func measure(rise, loan *ledger) []float64 {
 	values := make([]float64, len(effects))
 	for i, e := range effects {
-		if e.ofPTZ {
-			values[i] = e.value(loan)
-		} else {
-			values[i] = e.value(rise)
-		}
+		values[i] = e.of(rise, loan)
 	}
 	return values
 }

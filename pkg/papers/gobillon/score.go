@@ -41,7 +41,7 @@ func printedCoefficient(card *score.Card, name, column string) float64 {
 const (
 	lowMaxValue = "Mean maximum value is 11% low, most of all at older ages: the paper does not give the joint distribution of property, age and income, " +
 		"and the synthetic population spreads property evenly. The paper's own means disagree too: 98,000 euros in Table 1 and 119,000 in Table 11."
-	composition = "A change of composition, set by the gap between the extra buyers and the rest. That gap is too small here, as owners' mean maximum value is 8% low (24% from age 50)."
+	composition = "A change of composition, set by the gap between the extra buyers and the rest. That gap is too small here, as owners' mean maximum value is 7% low (24% from age 50)."
 	standIn     = "It depends on who gets how much, and the loan schedule is a stand-in: with subsidy_scale = 1 the extra owners rise by a fifth (table readings)."
 	assumedAges = "How traits vary with age is assumed in the synthetic population."
 )

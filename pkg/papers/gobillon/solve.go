@@ -15,8 +15,19 @@ import (
 // uniform rise in maximum values, and with the zero-interest loan.
 type Solution struct {
 	params     Params
-	parts      [][]ledger // the batches of rise and of loan
 	rise, loan *ledger
+	errors     []float64 // of the headlines
+}
+
+// headlines are the totals whose simulation error is reported.
+var headlines = []effect{
+	{"stayers", true, func(l *ledger) float64 { return l.benchmark(stay).Count }},
+	{"renters", true, func(l *ledger) float64 { return l.benchmark(rent).Count }},
+	{"owners", true, func(l *ledger) float64 { return l.benchmark(own).Count }},
+	{"mean_income", true, func(l *ledger) float64 { return l.benchmark(anyChoice).Income / renters1992 }},
+	{"rise_extra_owners", false, (*ledger).extraOwners},
+	{"loan_extra_owners", true, (*ledger).extraOwners},
+	{"loan_recipients", true, func(l *ledger) float64 { return l.buyers().Eligible }},
 }
 
 // Solve simulates the synthetic population under the paper's two policies.
@@ -24,34 +35,37 @@ func Solve(ctx context.Context, p Params) (*Solution, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	parts, err := run.Memo(ctx, "gobillon.Solve", p, func(ctx context.Context) ([][]ledger, error) {
-		return p.simulation().evaluate(ctx, uniformRise(p.MaxValueRise), p.programme().subsidy)
+	type stored struct {
+		Rise, Loan *ledger
+		Errors     []float64
+	}
+	result, err := run.Memo(ctx, "gobillon.Solve", p, func(ctx context.Context) (stored, error) {
+		parts, err := p.simulation().evaluate(ctx, uniformRise(p.MaxValueRise), p.programme().subsidy)
+		if err != nil {
+			return stored{}, err
+		}
+		result, values := stored{Rise: merge(parts[0]), Loan: merge(parts[1])}, make([]float64, batches)
+		for _, total := range headlines {
+			for i := range values {
+				values[i] = total.of(&parts[0][i], &parts[1][i])
+			}
+			result.Errors = append(result.Errors, stat.StdDev(values, nil)*math.Sqrt(batches))
+		}
+		return result, nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	return &Solution{params: p, parts: parts, rise: merge(parts[0]), loan: merge(parts[1])}, nil
+	return &Solution{p, result.Rise, result.Loan, result.Errors}, nil
 }
 
 // Accuracy gives the main totals with their simulation errors, which come from
 // the spread between independent batches of households.
 func (s *Solution) Accuracy() *frame.Frame {
 	out := frame.Build("quantity", "value", "simulation_error")
-	add := func(name string, parts []ledger, total func(*ledger) float64) {
-		values := make([]float64, len(parts))
-		for i := range parts {
-			values[i] = total(&parts[i])
-		}
-		out.Add(name, total(merge(parts)), stat.StdDev(values, nil)*math.Sqrt(batches))
+	for i, total := range headlines {
+		out.Add(total.name, total.of(s.rise, s.loan), s.errors[i])
 	}
-	rise, loan := s.parts[0], s.parts[1]
-	for c := range choiceCount {
-		add(groupNames[c], loan, func(l *ledger) float64 { return l.benchmark(c).Count })
-	}
-	add("mean_income", loan, func(l *ledger) float64 { return l.sum(anyAge, anyChoice, anyChoice).Income / renters1992 })
-	add("extra_owners_max_value_rise", rise, (*ledger).extraOwners)
-	add("extra_owners_loan", loan, (*ledger).extraOwners)
-	add("loan_recipients", loan, func(l *ledger) float64 { return l.buyers().Eligible })
 	return out.Frame().Decimals(0).Titled("Simulation error").Noted(fmt.Sprintf(
 		"%d synthetic households with %d sets of shocks each. Errors are standard deviations between seeds, and leave out the uncertainty in the coefficients.",
 		s.params.Households, s.params.Replications))
