@@ -18,11 +18,11 @@ func Example() {
 	// Output: 5 0.6 0.8
 }
 
-func TestTableAgreesWithErfc(t *testing.T) {
+func TestTablesAgreeWithPackageMath(t *testing.T) {
 	for z := -12.0; z < 12; z += 0.00137 {
 		cdf, pdf := normal(z)
 		want := numeric.NormalCDF(z)
-		if gap := math.Abs(cdf - want); gap > 2e-15 || gap > 1e-9*want || math.Abs(pdf-numeric.NormalPDF(z)) > 1e-11 {
+		if gap := math.Abs(cdf - want); gap > 2e-15 || gap > 1e-9*want || math.Abs(pdf-numeric.NormalPDF(z)) > 1e-11 || math.Abs(exp(4*z)/math.Exp(4*z)-1) > 1e-15 {
 			t.Fatalf("at %g: Φ = %g, want %g; φ = %g", z, cdf, want, pdf)
 		}
 	}

@@ -38,7 +38,7 @@ func (r Rule) MeanCDF(level, curvature, centre Number) Number {
 		dCentre += weight * pdf * gap
 		dCurvature += weight * pdf * gap * gap
 	}
-	return level.tape.record(value, step{level.at, curvature.at, centre.at, dLevel, dCurvature, 2 * curvature.Value * dCentre})
+	return level.tape.record(value, level.at, dLevel, curvature.at, dCurvature, centre.at, 2*curvature.Value*dCentre)
 }
 
 // HalfLine integrates against the normal density on one side of a limit. Its
@@ -75,11 +75,11 @@ func (h HalfLine) integrate(limit Number, side float64, f func(z Number) Number)
 	var total, dTotal float64
 	for i, node := range h.unit.Nodes {
 		z, dz := low+node*(high-low), dLow+node*(dHigh-dLow)
-		weight := h.unit.Weights[i] * math.Exp((peak-z)*(peak+z)/2)
+		weight := h.unit.Weights[i] * exp((peak-z)*(peak+z)/2)
 		dWeight := weight * (peak - z*dz)
 		total, dTotal = total+weight, dTotal+dWeight
 		y := f(limit.apply(side*z, side*dz))
-		sum = t.record(sum.Value+weight*y.Value, step{sum.at, y.at, limit.at, 1, weight, dWeight * y.Value})
+		sum = t.record(sum.Value+weight*y.Value, sum.at, 1, y.at, weight, limit.at, dWeight*y.Value)
 	}
 	mass, density := normal(-limit.Value)
 	return sum.Times(limit.apply(mass/total, -(density+mass*dTotal/total)/total))

@@ -31,14 +31,19 @@ type Number struct {
 func (t *Tape) Reset() { t.steps = append(t.steps[:0], step{}) }
 
 // Input is a number whose slope is wanted.
-func (t *Tape) Input(value float64) Number { return t.record(value, step{}) }
+func (t *Tape) Input(value float64) Number { return t.record(value, 0, 0, 0, 0, 0, 0) }
 
 // Constant is a number whose slope is not wanted.
 func (t *Tape) Constant(value float64) Number { return Number{Value: value, tape: t} }
 
-func (t *Tape) record(value float64, s step) Number {
-	t.steps = append(t.steps, s)
-	return Number{value, int32(len(t.steps) - 1), t}
+// record takes each argument's place and then the slope in it. It fills the step
+// in place, since copying one that has just been built stalls the processor.
+func (t *Tape) record(value float64, x int32, dx float64, y int32, dy float64, z int32, dz float64) Number {
+	t.steps = append(t.steps, step{})
+	at := len(t.steps) - 1
+	s := &t.steps[at]
+	s.x, s.y, s.z, s.dx, s.dy, s.dz = x, y, z, dx, dy, dz
+	return Number{value, int32(at), t}
 }
 
 // Differentiate finds the slope of result in every input; see [Number.Slope].
@@ -66,38 +71,38 @@ func (t *Tape) Differentiate(result Number) {
 func (x Number) Slope() float64 { return x.tape.slopes[x.at] }
 
 func (x Number) apply(value, slope float64) Number {
-	return x.tape.record(value, step{x: x.at, dx: slope})
+	return x.tape.record(value, x.at, slope, 0, 0, 0, 0)
 }
 
 // Plus is x + y.
 func (x Number) Plus(y Number) Number {
-	return x.tape.record(x.Value+y.Value, step{x: x.at, y: y.at, dx: 1, dy: 1})
+	return x.tape.record(x.Value+y.Value, x.at, 1, y.at, 1, 0, 0)
 }
 
 // Minus is x − y.
 func (x Number) Minus(y Number) Number {
-	return x.tape.record(x.Value-y.Value, step{x: x.at, y: y.at, dx: 1, dy: -1})
+	return x.tape.record(x.Value-y.Value, x.at, 1, y.at, -1, 0, 0)
 }
 
 // Times is x y.
 func (x Number) Times(y Number) Number {
-	return x.tape.record(x.Value*y.Value, step{x: x.at, y: y.at, dx: y.Value, dy: x.Value})
+	return x.tape.record(x.Value*y.Value, x.at, y.Value, y.at, x.Value, 0, 0)
 }
 
 // Over is x / y.
 func (x Number) Over(y Number) Number {
 	ratio := x.Value / y.Value
-	return x.tape.record(ratio, step{x: x.at, y: y.at, dx: 1 / y.Value, dy: -ratio / y.Value})
+	return x.tape.record(ratio, x.at, 1/y.Value, y.at, -ratio/y.Value, 0, 0)
 }
 
 // PlusTimes is x + y z.
 func (x Number) PlusTimes(y, z Number) Number {
-	return x.tape.record(x.Value+y.Value*z.Value, step{x.at, y.at, z.at, 1, z.Value, y.Value})
+	return x.tape.record(x.Value+y.Value*z.Value, x.at, 1, y.at, z.Value, z.at, y.Value)
 }
 
 // MinusTimes is x − y z.
 func (x Number) MinusTimes(y, z Number) Number {
-	return x.tape.record(x.Value-y.Value*z.Value, step{x.at, y.at, z.at, 1, -z.Value, -y.Value})
+	return x.tape.record(x.Value-y.Value*z.Value, x.at, 1, y.at, -z.Value, z.at, -y.Value)
 }
 
 // Scale is c x.
@@ -133,5 +138,5 @@ func LogSum(x, y Number) Number {
 		x, y = y, x
 	}
 	ratio := math.Exp(y.Value - x.Value)
-	return x.tape.record(x.Value+math.Log1p(ratio), step{x: x.at, y: y.at, dx: 1 / (1 + ratio), dy: ratio / (1 + ratio)})
+	return x.tape.record(x.Value+math.Log1p(ratio), x.at, 1/(1+ratio), y.at, ratio/(1+ratio), 0, 0)
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -52,14 +53,11 @@ func measure(rise, loan *ledger) []float64 {
 // quickEffects measures the effects on few households, with η₅ integrated out.
 // Every outcome is linear in the maximum value between a few cuts, so the mean in
 // each stretch can stand for it (with loan caps, nearly so). That makes the
-// effects smooth in the coefficients. Only possible buyers matter to them.
+// effects smooth in the coefficients.
 func (p Params) quickEffects(ctx context.Context, sim simulation) ([]float64, error) {
 	var rise, loan ledger
 	programme, sd := p.programme(), sim.sigma[maxValue]
-	err := sim.visit(run.WithWorkers(ctx, 1), func(_ int, s *situation) {
-		if !s.mayOwn() {
-			return
-		}
+	err := sim.possibleBuyers().visit(run.WithWorkers(ctx, 1), func(_ int, s *situation) {
 		s.maxValue = s.needed
 		subsidy, factor := programme.subsidy(s), 1+p.MaxValueRise
 		cuts := [...]float64{s.needed - subsidy, s.needed / factor, s.needed, s.desired - subsidy, s.desired / factor, s.desired}
@@ -82,9 +80,10 @@ func (p Params) quickEffects(ctx context.Context, sim simulation) ([]float64, er
 }
 
 // intervals is the method of Krinsky and Robb: it simulates the policies again at
-// coefficients drawn from their sampling distribution, on the households of few.
-// The spread of those small simulations is laid around the precise values.
-func (p Params) intervals(ctx context.Context, precise []float64, few simulation, covariance mat.Symmetric) (*frame.Frame, error) {
+// coefficients drawn from their sampling distribution. Those simulations are
+// smaller than sim, and their spread is laid around its precise values.
+func (p Params) intervals(ctx context.Context, precise []float64, sim simulation, covariance mat.Symmetric) (*frame.Frame, error) {
+	few := sim.thinned(2000, 4)
 	var factors mat.Cholesky
 	if !factors.Factorize(covariance) {
 		return nil, errUninformative
@@ -134,7 +133,16 @@ func (p Params) intervals(ctx context.Context, precise []float64, few simulation
 
 var errUninformative = errors.New("the surveys say too little about the coefficients for confidence intervals; use larger surveys, or parameters at which all three choices are common")
 
-const quickSituations = 8000
+// thinned keeps evenly spaced households, each standing for its neighbours.
+func (sim simulation) thinned(households, replications int) simulation {
+	whole := sim.population
+	households = min(households, whole.size)
+	sim.replications = replications
+	sim.population = population{households, func(i int, random *rand.Rand, h *household) float64 {
+		return whole.member(i*whole.size/households, random, h) * float64(whole.size) / float64(households)
+	}}
+	return sim
+}
 
 func intervalsTable(ctx context.Context, p Params) (*frame.Frame, error) {
 	s, err := Solve(ctx, p)
@@ -163,9 +171,7 @@ func (s *Solution) intervalsTable(ctx context.Context) (*frame.Frame, error) {
 		if !factors.Factorize(&information) || factors.InverseTo(&covariance) != nil {
 			return nil, errUninformative
 		}
-		const households = 2000
-		few := simulation{p.model(), syntheticPopulation(households), quickSituations / households, populationStream}
-		table, err := p.intervals(ctx, measure(s.rise, s.loan), few, &covariance)
+		table, err := p.intervals(ctx, measure(s.rise, s.loan), p.simulation(), &covariance)
 		if err != nil {
 			return nil, err
 		}

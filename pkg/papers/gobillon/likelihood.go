@@ -34,7 +34,7 @@ type likelihood struct {
 
 func (p Params) likelihood(records []record) *likelihood {
 	l := &likelihood{layout: newLayout(p.AsPrinted), records: records, marginal: p.AsPrinted.Truncation}
-	l.useQuadrature(7, 15, 5)
+	l.useQuadrature(7, 14, 5)
 	if p.Likelihood == "simulation" {
 		l.draws = p.LikelihoodDraws
 	}

@@ -28,7 +28,8 @@ var (
 type model struct {
 	*layout
 	v                     vector
-	survey                int // whose income equation applies
+	survey                int  // whose income equation applies
+	possibleBuyersOnly    bool // saves time where the others do not matter
 	theta1, theta2, kappa float64
 	// What equations 1, 2, 3, 5 and 6 add for log income, the income shock and their own.
 	phi, lambda, sigma [indexCount]float64
@@ -89,7 +90,8 @@ type situation struct {
 }
 
 // draw gives a household its shocks and works out equations (6), (8) and (10).
-func (m *model) draw(x *means, random *rand.Rand, s *situation) {
+// It reports false, and leaves s unfinished, for one that is to be passed over.
+func (m *model) draw(x *means, random *rand.Rand, s *situation) bool {
 	shock := m.v[m.layout[m.survey].sigma] * random.NormFloat64()
 	logIncome := x.income + shock
 	index := func(k int) float64 { return x.index[k] + m.phi[k]*logIncome + m.lambda[k]*shock }
@@ -106,16 +108,21 @@ func (m *model) draw(x *means, random *rand.Rand, s *situation) {
 		s.fallback = stay
 	}
 	s.reluctance = logUserCost - m.kappa + max(stayOverRent, 0)
+	eta5 := m.sigma[maxValue] * random.NormFloat64()
+	if m.possibleBuyersOnly && !s.mayOwn() {
+		return false
+	}
 
 	s.income, s.rent, s.desired = euros(logIncome), euros(logRent), euros(logRent-logUserCost)
 	s.logPreviousRent, s.logUsualMaxValue = logPrevious, index(maxValue)
-	s.maxValue = euros(s.logUsualMaxValue + m.sigma[maxValue]*random.NormFloat64())
+	s.maxValue = euros(s.logUsualMaxValue + eta5)
 
 	// Owning wins if reluctance + θ₂ max(ln(desired/maximum), 0) is negative.
 	s.needed = math.Inf(1)
-	if s.reluctance < 0 {
+	if s.mayOwn() {
 		s.needed = s.desired * math.Exp(s.reluctance/m.theta2)
 	}
+	return true
 }
 
 func euros(logFrancs float64) float64 { return math.Exp(logFrancs) / francsPerEuro }

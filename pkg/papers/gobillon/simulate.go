@@ -34,6 +34,14 @@ func (p Params) simulation() simulation {
 	return simulation{p.model(), syntheticPopulation(p.Households), p.Replications, populationStream}
 }
 
+// possibleBuyers passes over those whom no easing of credit would make buy.
+func (sim simulation) possibleBuyers() simulation {
+	narrowed := *sim.model
+	narrowed.possibleBuyersOnly = true
+	sim.model = &narrowed
+	return sim
+}
+
 // visit calls see for every situation, in order within each batch. The situation
 // is valid only during the call.
 func (sim simulation) visit(ctx context.Context, see func(batch int, s *situation)) error {
@@ -47,8 +55,9 @@ func (sim simulation) visit(ctx context.Context, see func(batch int, s *situatio
 			x := sim.meansOf(s.household)
 			for range sim.replications {
 				s.weight = weight
-				sim.draw(&x, random, s)
-				see(batch, s)
+				if sim.draw(&x, random, s) {
+					see(batch, s)
+				}
 			}
 		}
 		return nil

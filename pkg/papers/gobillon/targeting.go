@@ -33,10 +33,7 @@ func (p Params) tryDesigns(ctx context.Context, loans []float64) ([][]design, er
 	for batch := range parts {
 		parts[batch] = make([]design, len(ceilingMultiples)*len(loans))
 	}
-	err := p.simulation().visit(ctx, func(batch int, s *situation) {
-		if !s.mayOwn() {
-			return
-		}
+	err := p.simulation().possibleBuyers().visit(ctx, func(batch int, s *situation) {
 		o := programme.offerTo(s)
 		i := slices.IndexFunc(ceilingMultiples, func(multiple float64) bool { return o.income <= multiple*o.ceiling })
 		if i < 0 {
