@@ -70,20 +70,27 @@ type planner struct {
 	leisure  []float64 // leisure wanted for each unit of x
 	hourPV   []float64 // value of an hour's work in the cohort's budget
 	discount []float64 // of a unit at each age, times the indexation up to it
+	indexed  []float64 // growth of a notional account since the first age
 	weight   []float64 // of each age in the cohort's budget
 
 	goodsPV, giftsPV, accountPV float64
+	timePV, carePV, leisurePV   float64   // of all working time, of a time cost of 1, and of the leisure for each unit of x
+	tightest                    float64   // while x is below 1/tightest, everyone of working age works
+	scarcity                    []float64 // 1 over the least time that any mother has, by age
 	years                       []year
 }
 
 func (e *Economy) newPlanner() *planner {
 	n := e.Demography.ages()
 	p := &planner{Economy: e, families: e.Demography.families(), atHome: e.Demography.atHome(), years: make([]year, n)}
-	for _, s := range []*[]float64{&p.efficiency, &p.growth, &p.leisure, &p.hourPV, &p.discount, &p.weight} {
+	for _, s := range []*[]float64{&p.efficiency, &p.growth, &p.leisure, &p.hourPV, &p.discount, &p.indexed, &p.weight, &p.scarcity} {
 		*s = make([]float64, n)
 	}
 	for j := range n {
 		p.efficiency[j] = Schedule(e.Household.Efficiency).or(j, 1)
+		for _, f := range p.families {
+			p.scarcity[j] = max(p.scarcity[j], 1/(1-f.TimeCost*p.atHome[j]))
+		}
 	}
 	return p
 }
@@ -91,7 +98,7 @@ func (e *Economy) newPlanner() *planner {
 // face works out the present values that all of a cohort's families share.
 func (p *planner) face(c *course, markets []market) error {
 	p.course, p.markets = c, markets
-	p.goodsPV, p.giftsPV, p.accountPV = 0, 0, 0
+	var goods, gifts, account float64
 	// Bequests are lump sums, so an adult values a pension as if sure to draw
 	// it (private), while the cohort's budget weights it by survival.
 	private := 0.0
@@ -100,36 +107,43 @@ func (p *planner) face(c *course, markets []market) error {
 		m := &markets[j-c.first]
 		if j > c.first {
 			gross := m.grossReturn()
-			price /= gross
+			price *= 1 / gross
 			indexed *= m.index
 			alive *= c.survival[j-1]
 			growth *= p.Household.Beta * c.survival[j-1] * gross
 		}
-		p.growth[j], p.weight[j], p.discount[j] = growth, price*alive, price*indexed
-		p.goodsPV += growth * p.weight[j]
-		p.giftsPV += m.transfer * m.technology * p.weight[j]
+		p.growth[j], p.weight[j], p.discount[j], p.indexed[j] = growth, price*alive, price*indexed, indexed
+		goods += growth * price * alive
+		gifts += m.transfer * m.technology * price * alive
 		if j < c.retire {
-			p.hourPV[j] = price / p.discount[j] // undoes the indexation so far
 			continue
 		}
-		p.giftsPV += (1 - m.labour) * m.flat * p.weight[j]
+		gifts += (1 - m.labour) * m.flat * price * alive
 		private += (1 - m.labour) * p.discount[j]
-		p.accountPV += (1 - m.labour) * p.discount[j] * alive
+		account += (1 - m.labour) * p.discount[j] * alive
 	}
 	if p.Pension.Scheme != Notional {
-		private, p.accountPV = 0, 0
+		private, account = 0, 0
 	}
 	private /= c.payments
-	p.accountPV /= c.payments
+	account /= c.payments
+	var time, care, leisure, tightest float64
 	for j := c.first; j < c.retire; j++ {
 		m := &markets[j-c.first]
 		wage, kept := m.wage*p.efficiency[j], 1-m.labour-m.contribution
 		if !(kept > 0) {
 			return fmt.Errorf("taxes and contributions take all the earnings of period %d", c.cohort+j)
 		}
-		p.leisure[j] = p.Household.Leisure * p.growth[j] / (wage * (kept + m.contribution*private/p.discount[j]))
-		p.hourPV[j] = wage * (kept*p.weight[j] + m.contribution*p.accountPV*p.hourPV[j])
+		wanted := p.Household.Leisure * p.growth[j] * p.discount[j] / (wage * (kept*p.discount[j] + m.contribution*private))
+		hour := wage * (kept*p.weight[j] + m.contribution*account/p.indexed[j])
+		p.leisure[j], p.hourPV[j] = wanted, hour
+		time, care, leisure = time+hour, care+hour*p.atHome[j]/2, leisure+hour*wanted
+		if tight := wanted * p.scarcity[j]; tight > tightest {
+			tightest = tight
+		}
 	}
+	p.goodsPV, p.giftsPV, p.accountPV = goods, gifts, account
+	p.timePV, p.carePV, p.leisurePV, p.tightest = time, care, leisure, tightest
 	return nil
 }
 
@@ -138,6 +152,9 @@ func (p *planner) face(c *course, markets []market) error {
 func (p *planner) spending(family int, opening holdings) (float64, error) {
 	wealth := p.markets[0].grossReturn()*opening.assets + p.accountPV*opening.account + p.giftsPV
 	cost := p.families[family].TimeCost
+	if x := (wealth + p.timePV - cost*p.carePV) / (p.goodsPV + p.leisurePV); x > 0 && x*p.tightest < 1 {
+		return x, nil
+	}
 	for x := 0.0; ; {
 		means, needs, slack := wealth, p.goodsPV, math.Inf(1)
 		for j := p.first; j < p.retire; j++ {
@@ -164,8 +181,7 @@ func (p *planner) spending(family int, opening holdings) (float64, error) {
 }
 
 // addHours adds a share of a family's hours of work, the mean of the spouses', to the plan.
-func (p *planner) addHours(family int, x, share float64) {
-	cost := p.families[family].TimeCost
+func (p *planner) addHours(x, cost, share float64) {
 	for j := p.first; j < p.retire; j++ {
 		his := 1 - x*p.leisure[j]
 		if hers := his - cost*p.atHome[j]; hers > 0 {
@@ -182,7 +198,7 @@ func (p *planner) roll(x float64, now holdings) (left float64) {
 	for j := p.first; j < len(p.years); j++ {
 		m, y := &p.markets[j-p.first], &p.years[j]
 		if j > p.first {
-			now = holdings{left / p.survival[j-1], now.account * m.index}
+			now = holdings{left * (1 / p.survival[j-1]), now.account * m.index}
 		}
 		y.holdings, y.consumption = now, x*p.growth[j]/(1+m.consumption)
 		left = m.grossReturn()*now.assets + m.transfer*m.technology - x*p.growth[j]
@@ -207,16 +223,18 @@ func (p *planner) planFamily(family int, opening holdings) (float64, error) {
 		return 0, err
 	}
 	clear(p.years)
-	p.addHours(family, x, 1)
+	p.addHours(x, p.families[family].TimeCost, 1)
 	p.roll(x, opening)
 	return x, nil
 }
 
 // planMean fills in the mean plan of a cohort with the family shares of a
-// period. Budgets are linear, so only the hours need be found type by type.
+// period. Budgets are linear, so only hours need be found type by type, and
+// only for types in which someone may stop working.
 func (p *planner) planMean(period int, opening func(family int) holdings) (left float64, err error) {
 	clear(p.years)
 	var meanX float64
+	var working struct{ share, x, cost float64 }
 	var mean holdings
 	for k := range p.families {
 		share, own := p.families[k].Share.At(period), opening(k)
@@ -227,10 +245,19 @@ func (p *planner) planMean(period int, opening func(family int) holdings) (left 
 		if err != nil {
 			return 0, err
 		}
-		p.addHours(k, x, share)
+		if cost := p.families[k].TimeCost; x*p.tightest < 1 {
+			working.share += share
+			working.x += share * x
+			working.cost += share * cost
+		} else {
+			p.addHours(x, cost, share)
+		}
 		meanX += share * x
 		mean.assets += share * own.assets
 		mean.account += share * own.account
+	}
+	if working.share > 0 {
+		p.addHours(working.x/working.share, working.cost/working.share, working.share)
 	}
 	return p.roll(meanX, mean) / meanX, nil
 }

@@ -4,27 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"github.com/hearth-econ/hearth/pkg/optimize"
 	"math"
 )
-
-// Method is a way to iterate on the path of prices.
-type Method int
-
-// The methods. Both repeat one sweep: from a guess of prices, solve every
-// cohort and add up the capital and labour that they supply.
-const (
-	Anderson    Method = iota // combines the last sweeps to choose the next guess
-	GaussSeidel               // moves the guess a fixed step towards the result
-)
-
-// Settings are the numerical choices of a transition. A zero is the default.
-type Settings struct {
-	Periods   int     // the last period solved; 300
-	Method    Method  // Anderson
-	Step      float64 // share of the way that a plain sweep moves the guess; 0.1, halved up to twice if that fails
-	Tolerance float64 // of the relative change in capital and labour in any period; 1e-10
-}
 
 // maxEndGap is how far capital may be from its final steady state in the last period.
 const maxEndGap = 0.01
@@ -242,30 +223,4 @@ func (tr *transition) balance(t int) guess {
 	a.Spending = left + a.Debt
 	a.Investment = tr.totals[t+1].Assets - a.Debt - (1-tr.Firm.Depreciation)*a.Capital
 	return tr.implied(a, g, tr.wanted())
-}
-
-// iterate sweeps until the guess stops moving, and leaves the totals at the solution.
-func (tr *transition) iterate(ctx context.Context, start []float64, s Settings) error {
-	settings := optimize.Settings{Tolerance: s.Tolerance, Iterations: 500, Name: func(i int) string {
-		return fmt.Sprintf("%s in period %d", [...]string{"capital", "labour", "the budget"}[i%tr.width()], 1+i/tr.width())
-	}}
-	if s.Method == GaussSeidel {
-		settings.Memory, settings.Iterations = -1, 5000
-	}
-	steps := []float64{s.Step}
-	if s.Step == 0 {
-		steps = []float64{0.1, 0.05, 0.025}
-	}
-	var err error
-	for _, settings.Damping = range steps {
-		var found *optimize.Solution
-		if found, err = optimize.FixedPoint(ctx, tr.sweep, start, settings); err == nil {
-			tr.change = found.Residual
-			return nil
-		}
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-	}
-	return fmt.Errorf("olg: the transition was not found; try a milder or slower change, or a smaller Settings.Step: %w", err)
 }

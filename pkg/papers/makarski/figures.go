@@ -4,8 +4,11 @@ import (
 	"context"
 	"fmt"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/olg"
 )
 
 // lastShown ends the charts where the paths have settled.
@@ -45,12 +48,9 @@ func figurePyramids(ctx context.Context, p Params) (*chart.Chart, error) {
 	}
 	const width = 10
 	years := []int{firstYear, 2050, 2090, 2150}
-	rows := map[int]*frame.Builder{}
 	var people [2][]float64
-	for i, d := range []interface {
-		Project(int) (*frame.Frame, error)
-	}{baseline.Demography, reform.Demography} {
-		projection, err := d.Project(years[len(years)-1] - firstYear)
+	for i, economy := range []olg.Economy{baseline, reform} {
+		projection, err := economy.Demography.Project(years[len(years)-1] - firstYear)
 		if err != nil {
 			return nil, err
 		}
@@ -60,17 +60,12 @@ func figurePyramids(ctx context.Context, p Params) (*chart.Chart, error) {
 	}
 	var panels []*chart.Chart
 	for _, year := range years {
-		rows[year] = frame.Build("age", "baseline", "reform")
+		rows := frame.Build("age", "baseline", "reform")
 		for from := 0; from < lastAge; from += width {
-			var share [2]float64
-			for i := range share {
-				for _, s := range people[i][(year-firstYear)*lastAge+from:][:width] {
-					share[i] += 100 * s
-				}
-			}
-			rows[year].Add(fmt.Sprintf("%d–%d", from+1, from+width), share[0], share[1])
+			at := (year-firstYear)*lastAge + from
+			rows.Add(fmt.Sprintf("%d–%d", from+1, from+width), 100*floats.Sum(people[0][at:][:width]), 100*floats.Sum(people[1][at:][:width]))
 		}
-		panels = append(panels, chart.Bars(rows[year].Frame(), "age", "baseline", "reform").Named("Baseline", "Reform").Horizontal().Title(fmt.Sprint(year)))
+		panels = append(panels, chart.Bars(rows.Frame(), "age", "baseline", "reform").Named("Baseline", "Reform").Horizontal().Title(fmt.Sprint(year)))
 	}
 	return chart.Panels(panels...).X("Age (years)").Y("Share of the population (%)").Note("Reform: fertility " + p.label() + ". " + ours), nil
 }

@@ -89,7 +89,8 @@ func scoreClaims(ctx context.Context, c *score.Card, p Params) error {
 	welfare := s.welfare()
 	mean, errMean := welfare.Numbers("mean")
 	childless, errChildless := welfare.Numbers("s0")
-	if err := errors.Join(errOther, errMean, errChildless); err != nil {
+	exAnte, errExAnte := welfare.Numbers("ex_ante")
+	if err := errors.Join(errOther, errMean, errChildless, errExAnte); err != nil {
 		return err
 	}
 	yearly := s.yearlyGain(perAdult)
@@ -101,14 +102,15 @@ func scoreClaims(ctx context.Context, c *score.Card, p Params) error {
 	}
 	early := slices.Min(yearly[:adultAge])
 	c.Claim("costs_now_gains_later", early < 0 && yearly[len(yearly)-1] > 0, float64(firstYear+lastLoss+1),
-		fmt.Sprintf("More births bring costs at once and gains later: with fertility 30%% higher, spending per adult falls by up to %.2f%% of GDP in the first 20 years, and is higher in every year from %d.",
-			-early, firstYear+lastLoss+1))
+		fmt.Sprintf("More births bring costs at once and gains later: with fertility 30%% higher, spending per adult first dips, if only by %.3f%% of GDP (%.3f%% on the extensive margin), and is higher in every year from %d.",
+			-early, -slices.Min(other.yearlyGain(perAdult)), firstYear+lastLoss+1))
 	a, b := pctOfGDP(s.Gain.PerAdult), pctOfGDP(other.Gain.PerAdult)
 	c.Claim("distribution_of_children_matters", math.Abs(a-b) > 0.1*max(math.Abs(a), math.Abs(b)), a-b,
 		fmt.Sprintf("At a given fertility it matters who has the children: the gain per adult is %.3f%% of GDP on the intensive margin and %.3f%% on the extensive. All of the gap comes from the time costs that we chose.", a, b))
 	const visible = 0.01 // % of consumption
 	c.Claim("winners_and_losers", slices.Min(mean) < -visible && slices.Max(mean) > visible, slices.Min(mean),
-		fmt.Sprintf("Higher fertility makes winners and losers: across cohorts the gain runs from %.2f%% to %+.2f%% of consumption, before any of the fiscal gain is returned.", slices.Min(mean), slices.Max(mean)))
+		fmt.Sprintf("Higher fertility makes winners and losers. But family for family, the paper's measure, the cohorts' gains run from %+.2f%% to %+.2f%% of consumption. "+
+			"Losses, of up to %.2f%%, appear only when the cost of having a larger family is counted.", slices.Min(mean), slices.Max(mean), -slices.Min(exAnte)))
 	c.Claim("childless_may_gain", slices.Max(childless) > visible, slices.Max(childless),
 		fmt.Sprintf("The childless may gain from other people's children: their best-placed cohort gains %.2f%% of consumption.", slices.Max(childless)))
 	return nil
