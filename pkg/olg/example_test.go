@@ -8,7 +8,7 @@ import (
 	"github.com/hearth-econ/hearth/pkg/olg"
 )
 
-// A pay-as-you-go pension is a gift to the first old, and every later cohort pays for it.
+// A pay-as-you-go pension is a gift to the first old, and crowds out the capital of later cohorts.
 func Example() {
 	ctx, settings := context.Background(), olg.Settings{Periods: 40}
 	economy := olg.Economy{
@@ -32,6 +32,11 @@ func Example() {
 	}
 	fmt.Print(welfare.ByCohort.Select("cohort", "gain").Head(4).Decimals(3))
 	// Output:
+	// cohort    gain
+	//      0   0.233
+	//      1   0.018
+	//      2  -0.039
+	//      3  -0.055
 }
 
 // Two children for each woman, instead of one and a half, in a yearly economy.
@@ -61,5 +66,5 @@ func ExampleFiscalGain() {
 		log.Fatal(err)
 	}
 	fmt.Printf("%.2f%% of output, or %.2f years of output per head for each birth\n", 100*gain.PerAdult.OfOutput, gain.PerAdult.PerBirth)
-	// Output:
+	// Output: 0.12% of output, or 0.96 years of output per head for each birth
 }

@@ -30,7 +30,7 @@ type Settings struct {
 
 // iterate sweeps until the guess stops moving, and leaves the totals at the solution.
 func (tr *transition) iterate(ctx context.Context, start []float64, s Settings) error {
-	settings := optimize.Settings{Tolerance: s.Tolerance, Iterations: 500, Name: func(i int) string {
+	settings := optimize.Settings{Tolerance: s.Tolerance, Iterations: 500, Label: "Transition", Name: func(i int) string {
 		return fmt.Sprintf("%s in period %d", [...]string{"capital", "labour", "the budget"}[i%tr.width()], 1+i/tr.width())
 	}}
 	if s.Method == GaussSeidel {
