@@ -59,6 +59,7 @@ type Pension struct {
 	Scheme       Scheme
 	Contribution Schedule // share of earnings
 	Replacement  Schedule // under [DefinedBenefit], the pension as a share of workers' mean earnings
+	Bonus        float64  // under [Notional], indexation on top of the payroll's growth, per period
 }
 
 // Scheme is the rule that sets pensions.

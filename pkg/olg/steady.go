@@ -96,7 +96,8 @@ func (s *stationary) at(g guess) (a Aggregates, next guess, err error) {
 	adults, progress := s.people[s.Demography.Adult:], 1+s.Firm.Growth
 	a = Aggregates{People: total(s.people), Adults: total(adults), Workers: total(adults[:s.life.retire]), Births: s.people[0]}
 	now := s.marketAt(s.period, g, 1, a.Workers/total(adults[s.life.retire:]))
-	now.index = progress * s.growth
+	growth := progress * s.growth
+	now.index = growth * (1 + s.Pension.Bonus)
 	markets := make([]market, len(adults))
 	for j := range markets {
 		markets[j] = now
@@ -116,8 +117,8 @@ func (s *stationary) at(g guess) (a Aggregates, next guess, err error) {
 	a.Output = markets[0].wage * a.Labour / (1 - s.Firm.Alpha)
 	a.Technology = 1
 	a.Debt = s.debt(&a)
-	a.Spending = s.settle(&a, &markets[0], a.Debt/now.index) + a.Debt
-	a.Investment = (now.index - 1 + s.Firm.Depreciation) * a.Capital
+	a.Spending = s.settle(&a, &markets[0], a.Debt/growth) + a.Debt
+	a.Investment = (growth - 1 + s.Firm.Depreciation) * a.Capital
 	return a, s.implied(&a, g, s.wanted), nil
 }
 

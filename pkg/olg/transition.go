@@ -53,7 +53,7 @@ type transition struct {
 	courses   []course     // of every cohort alive in periods 1 to last+1, oldest first
 	people    [][]float64
 	census    []Aggregates // the counts of people alone
-	endIndex  float64      // growth factor of the payroll in the final steady state
+	endIndex  float64      // of notional accounts in the final steady state
 
 	guesses  []guess
 	prices   []market // until the last cohort has died
@@ -80,7 +80,7 @@ func (e Economy) newTransition(ctx context.Context, last int) (*transition, erro
 	if err != nil {
 		return nil, err
 	}
-	tr.endIndex = growth * (1 + e.Firm.Growth)
+	tr.endIndex = growth * (1 + e.Firm.Growth) * (1 + e.Pension.Bonus)
 	size := math.Log(total(tr.people[last])) + float64(len(tr.prices))*math.Log1p(e.Firm.Growth)
 	if !(math.Abs(size) < 600) {
 		return nil, fmt.Errorf("olg: by period %d the economy is too large or small to count; lower Settings.Periods", last)
@@ -90,7 +90,7 @@ func (e Economy) newTransition(ctx context.Context, last int) (*transition, erro
 	}
 	for _, ages := range tr.inherited {
 		for j, h := range ages {
-			ages[j] = holdings{h.assets * (1 + e.Firm.Growth), h.account / (1 + start.PopulationGrowth)}
+			ages[j] = holdings{h.assets * (1 + e.Firm.Growth), h.account * (1 + e.Firm.Growth) / start.planner.markets[0].index}
 		}
 	}
 	for cohort := 2 - d.ages(); cohort <= last+1; cohort++ {
@@ -167,7 +167,7 @@ func (tr *transition) setPrices(x []float64) {
 		g, now := guess{all[0], all[1], all[2]}, &tr.census[t]
 		tr.guesses[t] = g
 		*m = tr.marketAt(t, g, before.technology*progress, now.Workers/(now.Adults-now.Workers))
-		m.index = m.wage / before.wage * now.Workers / tr.census[t-1].Workers * math.Exp(g.logL-tr.guesses[t-1].logL)
+		m.index = (1 + tr.Pension.Bonus) * m.wage / before.wage * now.Workers / tr.census[t-1].Workers * math.Exp(g.logL-tr.guesses[t-1].logL)
 	}
 }
 

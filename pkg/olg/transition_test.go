@@ -32,7 +32,10 @@ func TestNoShockGivesAFlatPathFromAnyGuess(t *testing.T) {
 	for scheme := Notional; scheme <= DefinedBenefit; scheme++ {
 		e := yearly()
 		e.Demography.Survival, e.Pension.Scheme = e.Demography.Survival[:1], scheme
-		if scheme == DefinedBenefit {
+		switch scheme {
+		case Notional:
+			e.Pension.Bonus = 0.01
+		case DefinedBenefit:
 			e.Pension.Replacement = Schedule{0.4}
 		}
 		tr := must(e.newTransition(t.Context(), 150))(t)

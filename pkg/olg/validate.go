@@ -97,6 +97,8 @@ func (e *Economy) validate() error {
 	c.within("Firm.Growth", -0.5, 5, e.Firm.Growth)
 	c.that(p.Scheme >= Notional && p.Scheme <= DefinedBenefit, "Pension.Scheme must be Notional, PayAsYouGo or DefinedBenefit")
 	c.that(len(p.Replacement) == 0 || p.Scheme == DefinedBenefit, "Pension.Replacement is set, but only Scheme: olg.DefinedBenefit uses it")
+	c.that(p.Bonus == 0 || p.Scheme == Notional, "Pension.Bonus is set, but only Scheme: olg.Notional uses it")
+	c.within("Pension.Bonus", -0.5, 1, p.Bonus)
 	c.within("Pension.Contribution", 0, 0.9, p.Contribution...)
 	c.within("Pension.Replacement", 0, 2, p.Replacement...)
 	c.within("Government.LabourTax", -0.5, 0.9, g.LabourTax...)

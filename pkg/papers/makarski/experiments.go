@@ -127,6 +127,7 @@ var variations = [][2]string{
 	{"twice the time cost", "time_cost=2"},
 	{"interest target before tax", "interest_after_tax=false"},
 	{"printed phi, beta and d", "calibrate=false"},
+	{"pensions indexed as printed", "index_as_printed=true"},
 }
 
 func sensitivity(ctx context.Context, p Params) (*frame.Frame, error) {

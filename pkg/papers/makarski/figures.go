@@ -47,7 +47,7 @@ func figurePyramids(ctx context.Context, p Params) (*chart.Chart, error) {
 		return nil, err
 	}
 	const width = 10
-	years := []int{firstYear, 2050, 2090, 2150}
+	years := []int{firstYear, 2040, 2070, 2120}
 	var people [2][]float64
 	for i, economy := range []olg.Economy{baseline, reform} {
 		projection, err := economy.Demography.Project(years[len(years)-1] - firstYear)
@@ -61,7 +61,7 @@ func figurePyramids(ctx context.Context, p Params) (*chart.Chart, error) {
 	var panels []*chart.Chart
 	for _, year := range years {
 		rows := frame.Build("age", "baseline", "reform")
-		for from := 0; from < lastAge; from += width {
+		for from := lastAge - width; from >= 0; from -= width {
 			at := (year-firstYear)*lastAge + from
 			rows.Add(fmt.Sprintf("%d–%d", from+1, from+width), 100*floats.Sum(people[0][at:][:width]), 100*floats.Sum(people[1][at:][:width]))
 		}
@@ -84,10 +84,12 @@ func (s *Solution) figureTransition() *chart.Chart {
 }
 
 func (s *Solution) figureYearlyGain() *chart.Chart {
-	gains := frame.New(frame.Sequence("year", firstYear, firstYear+len(s.Baseline.Periods)-1),
-		frame.Numbers("per_adult", s.yearlyGain(perAdult)), frame.Numbers("aggregate", s.yearlyGain(inTotal)), frame.Numbers("per_head", s.yearlyGain(perHead)))
-	return chart.Lines(gains.Between("year", firstYear, 2100), "year", readings...).Named("Per adult", "Aggregate", "Per head, children included").
-		RuleY(0, "").X("Year").Y("Extra spending paid for (% of baseline GDP)").Note(s.note())
+	panel := func(title string, among func(olg.Aggregates) float64) *chart.Chart {
+		gains := frame.New(frame.Sequence("year", firstYear, firstYear+len(s.Baseline.Periods)-1), frame.Numbers("gain", s.yearlyGain(among)))
+		return chart.Lines(gains.Between("year", firstYear, 2100), "year", "gain").Named("Extra spending that the reform pays for").RuleY(0, "").Title(title)
+	}
+	return chart.Panels(panel("Per adult", perAdult), panel("Aggregate", inTotal), panel("Per head, children too", perHead)).
+		X("Year").Y("% of baseline GDP").Note("Each panel has its own scale. " + s.note())
 }
 
 func (s *Solution) figureWelfare() *chart.Chart {
@@ -115,7 +117,7 @@ func figureBands(ctx context.Context, p Params) (*chart.Chart, error) {
 	}
 	band := quantiles(rows.Frame().By("year"), "gain").Wide("statistic", "gain")
 	return chart.Panels(
-		chart.Lines(band, "year", "median").Named("Median, and the range of all draws").Band(band, "year", "min", "max").RuleY(0, "").
+		chart.Lines(band, "year", "median").Named("Median").Band(band, "year", "min", "max").Named("Range of all draws").RuleY(0, "").
 			Title("Year by year").X("Year").Y("Gain per adult (% of baseline GDP)"),
 		chart.Points(draws, "time_cost_pct", "per_adult").Named("One draw").
 			Title("In present value").X("Women's time taken by children (%)").Y("Gain per adult (% of discounted GDP)"),

@@ -42,12 +42,16 @@ func (p Params) uncalibrated() olg.Economy {
 	for k := range families {
 		families[k].Share = families[k].Share[:1]
 	}
+	pension := olg.Pension{Scheme: olg.Notional, Contribution: olg.Schedule{p.Contribution}}
+	if p.IndexTwice {
+		pension.Bonus = p.Growth
+	}
 	return olg.Economy{
 		Demography: olg.Demography{Adult: adultAge - 1, Last: lastAge - 1, Entrants: 2, Survival: p.survival(), Families: families},
 		Retirement: olg.Schedule{float64(p.Retirement - 1)},
 		Household:  olg.Household{Beta: p.Beta, Leisure: p.Phi},
 		Firm:       olg.Firm{Alpha: p.Alpha, Depreciation: p.D, Growth: p.Growth},
-		Pension:    olg.Pension{Scheme: olg.Notional, Contribution: olg.Schedule{p.Contribution}},
+		Pension:    pension,
 		Government: olg.Government{
 			LabourTax: olg.Schedule{p.LabourTax}, CapitalTax: olg.Schedule{p.CapitalTax},
 			ConsumptionTax: olg.Schedule{p.ConsumptionTax}, Debt: olg.Schedule{p.Debt},

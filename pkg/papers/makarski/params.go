@@ -18,6 +18,7 @@ type Params struct {
 	ConsumptionTax float64 `param:"tau_c" range:"[0,0.4]" unit:"share" meaning:"tax on consumption"`
 	CapitalTax     float64 `param:"tau_k" range:"[0,0.4]" unit:"share" meaning:"tax on interest"`
 	Debt           float64 `param:"debt" range:"[0,1.5]" unit:"share of GDP" meaning:"government debt"`
+	IndexTwice     bool    `param:"index_as_printed" meaning:"index pensions as equation (8) prints it, which counts productivity growth twice"`
 
 	Calibrate  bool    `param:"calibrate" meaning:"find phi, beta and d from the targets; false takes the printed values, which miss them"`
 	Phi        float64 `param:"phi" range:"[0,2]" meaning:"weight of leisure as printed; used only if calibrate is false"`

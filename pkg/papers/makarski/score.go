@@ -42,7 +42,7 @@ func scoreEconomy(ctx context.Context, c *score.Card, p Params) error {
 	c.Cells("T1", "phi|delta|d", "model_pct").Fitted("a target of the calibration")
 	c.Cells("T1", "delta|d", "calibration").Note("calibrated anew, with the interest target read as after tax")
 
-	c.Cells("text", "*", "*").Input("taken as printed")
+	c.Cells("text", "alpha|tfp_growth|debt_gdp|tau_*|var*|adult_age|*_year|*_fertility_change|transitory_years", "*").Input("taken as printed")
 	c.Cells("text", "tfp_growth_1990s_2000s|interest_rate_us|pension_fund_return", "*").Input("quoted as background; the model does not use it")
 	c.Cells("text", "participation_rate", "*").Input("the prose gives this as phi's target; Table 1's hours of 56.8% are used")
 	c.Cells("text", "solver_tolerance", "*").Input("transitions here are solved to 1e-10")
