@@ -105,10 +105,6 @@ func figureBands(ctx context.Context, p Params) (*chart.Chart, error) {
 	if err != nil {
 		return nil, err
 	}
-	draws, err := tableDraws(ctx, p)
-	if err != nil {
-		return nil, err
-	}
 	rows := frame.Build("year", "gain")
 	for _, path := range d.Paths {
 		for t, gain := range path[:lastShown-firstYear+1] {
@@ -119,7 +115,7 @@ func figureBands(ctx context.Context, p Params) (*chart.Chart, error) {
 	return chart.Panels(
 		chart.Lines(band, "year", "median").Named("Median").Band(band, "year", "min", "max").Named("Range of all draws").RuleY(0, "").
 			Title("Year by year").X("Year").Y("Gain per adult (% of baseline GDP)"),
-		chart.Points(draws, "time_cost_pct", "per_adult").Named("One draw").
+		chart.Points(d.table(p), "time_cost_pct", "per_adult").Named("One draw").
 			Title("In present value").X("Women's time taken by children (%)").Y("Gain per adult (% of discounted GDP)"),
 	).Note(p.drawsNote()), nil
 }

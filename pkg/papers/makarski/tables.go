@@ -65,13 +65,17 @@ func tableDraws(ctx context.Context, p Params) (*frame.Frame, error) {
 	if err != nil {
 		return nil, err
 	}
+	return d.table(p), nil
+}
+
+func (d drawn) table(p Params) *frame.Frame {
 	rows := frame.Build("draw", "s0", "s1", "s2", "s3_plus", "time_cost_pct", "per_adult", "aggregate", "per_head", "per_birth", "welfare_pct")
 	for i, o := range d.Outcomes {
 		g, s := o.Gain, o.Shares
 		rows.Add(i+1, s[0], s[1], s[2], s[3], 100*s.dot(p.timeCosts()),
 			pctOfGDP(g.PerAdult), pctOfGDP(g.Aggregate), pctOfGDP(g.PerHead), g.PerAdult.PerBirth, 100*o.Welfare)
 	}
-	return rows.Frame().Decimals(3).Noted(p.drawsNote()), nil
+	return rows.Frame().Decimals(3).Noted(p.drawsNote())
 }
 
 func (p Params) drawsNote() string {
