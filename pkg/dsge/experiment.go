@@ -1,0 +1,234 @@
+package dsge
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
+)
+
+// maxCells bounds the periods times the variables of any path.
+const maxCells = 10_000_000
+
+// Shocks gives exogenous variables their levels in periods 1, 2 and so on.
+// Leading periods at the baseline make a shock an announced one.
+type Shocks map[string][]float64
+
+// Experiment is what happens to an economy that is at its steady state in
+// period 0. All of it but the surprises becomes known in period 1.
+type Experiment struct {
+	// Periods is the horizon. After it the economy is at its final steady state.
+	Periods int
+	// Shocks are temporary: after them a variable is at its baseline, or at its
+	// level in Permanent.
+	Shocks Shocks
+	// Permanent gives exogenous variables new levels from period 1 for ever.
+	Permanent Values
+	// Initial moves endogenous variables off the steady state in period 0 and before.
+	Initial Values
+	// Surprises are learnt along the way.
+	Surprises []Surprise
+	// LastEquations replaces equations in the last period only. Keys are their
+	// name tags, or else their numbers: {"Euler": "k = steady_state(k)"}.
+	LastEquations map[string]string
+	// Terminal gives variables their values after the last period, as formulas
+	// in that period's variables: {"c": "c"} holds c flat.
+	Terminal map[string]string
+	// Tolerance is the largest error allowed in any equation; 0 means 1e-10.
+	Tolerance float64
+}
+
+// Surprise is news that nobody expects before Period. It replaces the future of
+// the exogenous variables that it names, and its Shocks start in Period.
+type Surprise struct {
+	Period    int
+	Shocks    Shocks
+	Permanent Values
+}
+
+func checkPeriods(periods, variables int) error {
+	if most := min(modfile.MaxPeriods, maxCells/variables); periods < 1 || periods > most {
+		return fmt.Errorf("the number of periods is %d; for this model it must be from 1 to %d", periods, most)
+	}
+	return nil
+}
+
+func (s *source) checkShocks(shocks Shocks, periods int) error {
+	for _, name := range slices.Sorted(maps.Keys(shocks)) {
+		if _, err := s.find(name, "shock", expr.Exo); err != nil {
+			return err
+		}
+		if len(shocks[name]) > periods {
+			return fmt.Errorf("the shock to %s lasts %d periods, but the horizon leaves only %d", name, len(shocks[name]), periods)
+		}
+		if t, size := largest(shocks[name]); !finite(size) {
+			return fmt.Errorf("value %d of the shock to %s is %g; it must be a finite number", t+1, name, shocks[name][t])
+		}
+	}
+	return nil
+}
+
+// news checks an experiment, and lists what is learnt in order, from period 1.
+func (s *source) news(e Experiment) ([]Surprise, error) {
+	if err := checkPeriods(e.Periods, len(s.file.Endo)+len(s.file.Exo)); err != nil {
+		return nil, err
+	}
+	if e.Tolerance != 0 && !(e.Tolerance >= 1e-14 && e.Tolerance <= 1e-2) {
+		return nil, fmt.Errorf("the tolerance is %g; choose from 1e-14 to 0.01", e.Tolerance)
+	}
+	news := append([]Surprise{{1, e.Shocks, e.Permanent}}, e.Surprises...)
+	for _, item := range news {
+		if item.Period < 1 || item.Period > e.Periods {
+			return nil, fmt.Errorf("a surprise comes in period %d; it must be from 1 to %d", item.Period, e.Periods)
+		}
+		if err := cmp.Or(s.checkShocks(item.Shocks, e.Periods-item.Period+1), s.checkValues(item.Permanent, "shock", expr.Exo)); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortStableFunc(news, func(a, b Surprise) int { return a.Period - b.Period })
+	return news, s.checkValues(e.Initial, "variable", expr.Endo)
+}
+
+// Path finds the exact path under perfect foresight, by Newton's method on all
+// periods at once; its time is linear in the horizon. Equations with an mcp tag
+// give way where their bound binds. If Newton fails, the shocks are scaled up
+// from zero in steps; if that fails too, the error is a [*ConvergenceError].
+func (m *Model) Path(ctx context.Context, e Experiment) (*Path, error) {
+	news, err := m.news(e)
+	if err != nil {
+		return nil, err
+	}
+	system, err := m.stackedFor(e, true)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := m.rest(ctx)
+	if err != nil {
+		return nil, err
+	}
+	start := rest.clone()
+	for name, value := range e.Initial {
+		leaf := m.file.Find(name)
+		if !system.lagged[leaf.Index] {
+			return nil, fmt.Errorf("%s has no lag in the model, so its initial value would have no effect", name)
+		}
+		start.set(leaf, value)
+	}
+	c, err := m.newCourse(system, start, rest, e.Periods)
+	if err != nil {
+		return nil, err
+	}
+	for i, item := range news {
+		if err := c.learn(ctx, item); err != nil {
+			return nil, err
+		}
+		if i+1 < len(news) && news[i+1].Period == item.Period {
+			continue
+		}
+		if err := c.solve(ctx, item.Period, cmp.Or(e.Tolerance, defaultTolerance)); err != nil {
+			return nil, err
+		}
+	}
+	return c.path(), nil
+}
+
+const defaultTolerance = 1e-10
+
+// A course is a path as expected so far.
+type course struct {
+	*stackedSystem
+	source *source
+	// levels runs from period 0 to one after the last; exo is as in [newton].
+	levels     matrix
+	exo        [][]float64
+	final      *calibration
+	residual   float64
+	iterations int
+}
+
+// newCourse starts with one calibration up to period 0 and another after it.
+func (s *source) newCourse(system *stackedSystem, start, final *calibration, periods int) (*course, error) {
+	if err := checkPeriods(periods, system.size()+len(start.exo)); err != nil {
+		return nil, err
+	}
+	c := &course{stackedSystem: system, source: s, final: final}
+	c.levels = matrix{periods + 2, system.size(), slices.Repeat(system.extend(final), periods+2)}
+	copy(c.levels.row(0), system.extend(start))
+	for k, level := range final.exo {
+		c.exo = append(c.exo, slices.Concat(
+			slices.Repeat(start.exo[k:k+1], system.exoLag+1), slices.Repeat([]float64{level}, periods+system.exoLead+1)))
+	}
+	return c, nil
+}
+
+// afterPermanent finds the steady state at new exogenous levels.
+func (s *source) afterPermanent(ctx context.Context, rest *calibration, levels Values) (*calibration, error) {
+	next := rest.clone()
+	for name, level := range levels {
+		next.set(s.file.Find(name), level)
+	}
+	final, _, err := s.findSteady(ctx, next, true)
+	if err != nil {
+		if final, _, err = s.followSteady(ctx, rest, next, err); err != nil {
+			return nil, fmt.Errorf("after the permanent shock: %w", err)
+		}
+	}
+	return final, nil
+}
+
+func (c *course) learn(ctx context.Context, news Surprise) error {
+	if len(news.Permanent) > 0 {
+		final, err := c.source.afterPermanent(ctx, c.final, news.Permanent)
+		if err != nil {
+			return err
+		}
+		c.final = final
+		terminal := c.extend(final)
+		for t := news.Period; t < c.levels.rows; t++ {
+			copy(c.levels.row(t), terminal)
+		}
+	}
+	for k, exo := range c.file.Exo {
+		_, permanent := news.Permanent[exo.Name]
+		if levels, temporary := news.Shocks[exo.Name]; permanent || temporary {
+			future := c.exo[k][news.Period+c.exoLag:]
+			for t := copy(future, levels); t < len(future); t++ {
+				future[t] = c.final.exo[k]
+			}
+		}
+	}
+	return nil
+}
+
+// solve finds the path from period first on.
+func (c *course) solve(ctx context.Context, first int, tolerance float64) error {
+	p := newNewton(c.stackedSystem, c.final, c.levels.rows-1-first, tolerance)
+	p.y = c.levels.slice(first-1, c.levels.rows).data
+	for _, series := range c.exo {
+		p.exo = append(p.exo, series[first-1:])
+	}
+	err := p.find(ctx)
+	_, residual := largest(p.r)
+	c.residual, c.iterations = max(c.residual, residual), c.iterations+p.iterations
+	var failure *ConvergenceError
+	if errors.As(err, &failure) {
+		if failure.Period += first - 1; failure.Reached > 0 {
+			failure.Last = c.path()
+		}
+		if first > 1 {
+			return fmt.Errorf("after the surprise in period %d: %w", first, err)
+		}
+	}
+	return err
+}
+
+func (c *course) path() *Path {
+	last := c.levels.rows - 1
+	levels := c.levels.slice(0, last)
+	return &Path{c.residual, c.iterations, c.checkHorizon(levels, c.levels.row(last)), c.source, levels}
+}

@@ -1,0 +1,105 @@
+package modfile
+
+import "github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+
+func (p *parser) closedForm(at Position, keyword string) {
+	p.expect(";")
+	for p.more(at, keyword) {
+		at := p.at()
+		if p.is("[") {
+			refuse(at, "a MATLAB function with several results", "give starting values in initval, and the steady state will be solved for")
+		}
+		name := p.take(word, "a name")
+		a := p.assignmentTo(at, p.file.names[name])
+		if a.Target == nil {
+			a.Target = p.declare(expr.Helper, Symbol{Name: name})
+		}
+		if a.Target.Op == expr.Exo {
+			failAt(at, "%s is exogenous, so it takes its value in initval", name)
+		}
+		delete(p.unknowable, name)
+		p.file.ClosedForm = append(p.file.ClosedForm, a)
+	}
+}
+
+func (p *parser) values(at Position, keyword string) {
+	p.options(keyword, optionSet{harmless: "all_values_required"})
+	p.expect(";")
+	block := Block{Name: keyword}
+	for p.more(at, keyword) {
+		at := p.at()
+		target := *p.symbol("variable", expr.Endo, expr.Exo)
+		if keyword == "histval" {
+			p.expect("(")
+			target.Shift = p.integer("the period in histval", -MaxShift, 0)
+			p.expect(")")
+		}
+		block.Assignments = append(block.Assignments, p.assignmentTo(at, &target))
+	}
+	p.file.Statements = append(p.file.Statements, block)
+}
+
+func (p *parser) shocks(at Position, keyword string) {
+	block := Shocks{Overwrite: p.options(keyword, optionSet{used: "overwrite"}).Options["overwrite"] != 0}
+	p.expect(";")
+	for p.more(at, keyword) {
+		m := Moment{At: p.at(), Kind: "var"}
+		if p.accept("corr") {
+			m.Kind = "corr"
+		} else {
+			p.expect("var")
+		}
+		if leaf := p.file.names[p.token.text]; leaf != nil && leaf.Op == expr.Endo {
+			refuse(m.At, "a measurement error on "+p.token.text, "only exogenous variables take shocks")
+		}
+		m.A = p.symbol("shock", expr.Exo).Index
+		m.B = m.A
+		if p.accept(",") {
+			m.B = p.symbol("shock", expr.Exo).Index
+		}
+		switch {
+		case m.Kind == "corr" && m.A == m.B:
+			failAt(m.At, "corr needs two different shocks")
+		case m.A == m.B && p.accept(";"):
+			if p.accept("periods") {
+				block.Spells = append(block.Spells, p.spells(m.At, m.A)...)
+				continue
+			}
+			if m.Kind = "stderr"; !p.accept("stderr") {
+				p.expected(`"stderr" or "periods"`)
+			}
+		default:
+			p.expect("=")
+		}
+		m.Value = p.formula()
+		p.expect(";")
+		block.Moments = append(block.Moments, m)
+	}
+	p.file.Statements = append(p.file.Statements, block)
+}
+
+func (p *parser) spells(at Position, exo int) []Spell {
+	var spells []Spell
+	for !p.accept(";") {
+		s := Spell{At: at, Exo: exo, First: p.integer("the period of a shock", 0, MaxPeriods)}
+		if s.Last = s.First; p.accept(":") {
+			s.Last = p.integer("the last period of a shock", s.First, MaxPeriods)
+		}
+		spells = append(spells, s)
+		p.accept(",")
+	}
+	p.expect("values")
+	count := 0
+	for ; !p.accept(";"); count++ {
+		value := p.signed(p.operand)
+		if count < len(spells) {
+			spells[count].Value = value
+		}
+		p.accept(",")
+	}
+	if count != len(spells) {
+		failAt(at, "the shock to %s has %d periods or ranges but %d values; put a formula in brackets",
+			p.file.Exo[exo].Name, len(spells), count)
+	}
+	return spells
+}

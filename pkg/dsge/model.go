@@ -1,0 +1,239 @@
+package dsge
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/hearth-econ/hearth/internal/suggest"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/macro"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// Values holds numbers by the name of a variable or parameter.
+type Values map[string]float64
+
+// Model is a set of equations with values for its parameters.
+type Model struct {
+	*source
+	// pinned overrides the text's assignments to parameters and in initval.
+	pinned Values
+	state  *calibration
+
+	mu     sync.Mutex
+	solved *calibration
+	steady *Steady
+}
+
+// source is what all calibrations of a model share.
+type source struct {
+	file       *modfile.File
+	echoes     []string
+	static     func() (*staticSystem, error)
+	stochastic func() (*system, error)
+	stacked    sync.Map // of func() (*stackedSystem, error), by whether bounds hold
+	ended      struct { // the last system with a terminal condition
+		sync.Mutex
+		key    string
+		system *stackedSystem
+	}
+}
+
+// Parse reads a model from the text of a .mod file. Each of defines sets a macro
+// variable, as NAME=VALUE.
+//
+// The model's parameters, starting values and shock variances are those in
+// force at the text's first simulation command, or else at its end.
+func Parse(text string, defines ...string) (*Model, error) { return parse("", text, defines) }
+
+// Load is [Parse] for a file, which may include others.
+func Load(path string, defines ...string) (*Model, error) {
+	text, err := macro.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return parse(path, text, defines)
+}
+
+func parse(path, text string, defines []string) (*Model, error) {
+	expansion, err := macro.Expand(path, text, defines)
+	if err != nil {
+		return nil, err
+	}
+	file, err := modfile.Parse(expansion.Text, expansion.Origins)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkSquare(file); err != nil {
+		return nil, err
+	}
+	s := &source{file: file, echoes: expansion.Echoes}
+	s.static = sync.OnceValues(func() (*staticSystem, error) { return newStaticSystem(file) })
+	s.stochastic = sync.OnceValues(func() (*system, error) { return newStochasticSystem(file) })
+	m, err := s.calibrate(nil)
+	if err == nil && path != "" {
+		err = refuseSteadyStateFile(path, file)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func checkSquare(file *modfile.File) error {
+	if len(file.Equations) == 0 {
+		return errors.New(`there are no equations; write them between "model;" and "end;"`)
+	}
+	var roots []*expr.Node
+	dynamicOnly := 0
+	for _, e := range file.Equations {
+		roots = append(roots, e.Left, e.Right)
+		if e.DynamicOnly {
+			dynamicOnly++
+		}
+	}
+	used := map[string]bool{}
+	for _, n := range expr.Order(roots...) {
+		if n.Op == expr.Endo {
+			used[file.Name(n)] = true
+		}
+	}
+	var faults []string
+	if len(file.Equations) != len(file.Endo) {
+		faults = append(faults, fmt.Sprintf("the model has %s for %s",
+			plural(len(file.Equations), "equation"), plural(len(file.Endo), "variable")))
+	}
+	if unused := slices.DeleteFunc(file.Names(expr.Endo), func(name string) bool { return used[name] }); len(unused) > 0 {
+		faults = append(faults, "no equation holds "+list(unused))
+	}
+	if dynamicOnly != len(file.StaticOnly) {
+		faults = append(faults, fmt.Sprintf("%d equations are tagged static but %d dynamic", len(file.StaticOnly), dynamicOnly))
+	}
+	if len(faults) > 0 {
+		return errors.New(strings.Join(faults, "; "))
+	}
+	return nil
+}
+
+func (s *source) calibrate(pinned Values) (*Model, error) {
+	script := newScript(s.file, pinned)
+	for _, statement := range s.file.Statements {
+		if command, ok := statement.(modfile.Command); ok && simulates(command) {
+			break
+		}
+		if block, ok := statement.(modfile.Block); ok && block.Name != "initval" {
+			continue
+		}
+		if err := script.apply(statement); err != nil {
+			return nil, err
+		}
+	}
+	return &Model{source: s, pinned: pinned, state: script.calibration}, nil
+}
+
+// With returns the model with new values for parameters, or for the baseline
+// levels of exogenous variables. Parameters that the text computes from these
+// follow them.
+func (m *Model) With(values Values) (*Model, error) {
+	for _, a := range m.file.ClosedForm {
+		name := m.file.Name(a.Target)
+		if _, ok := values[name]; ok && a.Target.Op == expr.Param {
+			return nil, fmt.Errorf("%s cannot be set, because steady_state_model computes it (%v)", name, a.At)
+		}
+	}
+	return m.pin(values, "parameter", expr.Param, expr.Exo)
+}
+
+// WithGuess returns the model with new starting values for the search for its
+// steady state, in place of those in initval.
+func (m *Model) WithGuess(values Values) (*Model, error) {
+	return m.pin(values, "variable", expr.Endo)
+}
+
+func (m *Model) pin(values Values, what string, ops ...expr.Op) (*Model, error) {
+	if err := m.checkValues(values, what, ops...); err != nil {
+		return nil, err
+	}
+	pinned := Values{}
+	maps.Copy(pinned, m.pinned)
+	maps.Copy(pinned, values)
+	return m.calibrate(pinned)
+}
+
+func (s *source) find(name, what string, ops ...expr.Op) (*expr.Node, error) {
+	leaf := s.file.Find(name)
+	if leaf != nil && slices.Contains(ops, leaf.Op) {
+		return leaf, nil
+	}
+	if leaf != nil && leaf.Op != expr.Helper {
+		kinds := map[expr.Op]string{expr.Endo: "an endogenous variable", expr.Exo: "an exogenous variable", expr.Param: "a parameter"}
+		return nil, fmt.Errorf("%s is %s, but %s is needed here", name, kinds[leaf.Op], kinds[ops[0]])
+	}
+	return nil, suggest.Unknown(what, name, s.file.Names(ops...))
+}
+
+func (s *source) checkValues(values Values, what string, ops ...expr.Op) error {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if _, err := s.find(name, what, ops...); err != nil {
+			return err
+		}
+		if !finite(values[name]) {
+			return fmt.Errorf("%s is %g; it must be a finite number", name, values[name])
+		}
+	}
+	return nil
+}
+
+// Variables lists the endogenous variables in the order of their declaration.
+func (m *Model) Variables() []string { return m.file.Names(expr.Endo) }
+
+// Parameters is a table of the parameters: name, value and meaning. Those that
+// steady_state_model computes are in [Steady.Parameters].
+func (m *Model) Parameters() *frame.Frame {
+	table := frame.Build("name", "value", "meaning")
+	for i, p := range m.file.Params {
+		table.Add(p.Name, m.state.params[i], p.Long)
+	}
+	return table.Frame().Named("parameters").Titled("Parameters")
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// largest returns the place and size of the entry furthest from zero, or of the
+// first that is not finite.
+func largest(values []float64) (int, float64) {
+	place, size := 0, 0.0
+	for i, v := range values {
+		if v = math.Abs(v); !(v <= size) {
+			if place, size = i, v; !finite(v) {
+				break
+			}
+		}
+	}
+	return place, size
+}
+
+func plural(count int, noun string) string {
+	if count != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", count, noun)
+}
+
+// list joins names for a sentence, and cuts a long list short.
+func list(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most-1], ", "), len(names)-most+1)
+	}
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return strings.Join(names, "")
+}

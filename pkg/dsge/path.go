@@ -1,0 +1,109 @@
+package dsge
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// Path is the course of the endogenous variables, from period 0.
+type Path struct {
+	// Residual is the largest error in any equation and period of an exact
+	// path, and Iterations the number of Jacobians that it took. A path from a
+	// [Rule] has neither: its Residual is NaN.
+	Residual   float64
+	Iterations int
+	// Warnings say, for one, that the horizon is too short.
+	Warnings []string
+
+	source *source
+	// levels has a row for each period, and may end in auxiliary columns.
+	levels matrix
+}
+
+// Series returns one variable's levels, indexed by period.
+func (p *Path) Series(name string) ([]float64, error) {
+	leaf, err := p.source.find(name, "variable", expr.Endo)
+	if err != nil {
+		return nil, err
+	}
+	return p.levels.pickColumns([]int{leaf.Index}).data, nil
+}
+
+// Frame is the path as a table: period, then each variable's level.
+func (p *Path) Frame() *frame.Frame {
+	return p.source.byPeriod(p.levels, 0).Noted(sentences(p.Warnings))
+}
+
+// Deviations is like [Path.Frame], with each variable's distance from its value
+// in period 0.
+func (p *Path) Deviations() *frame.Frame {
+	return p.relative(func(level, start float64) float64 { return level - start })
+}
+
+// Percent is like [Path.Deviations], in percent of the size of the value in
+// period 0. A variable that starts at zero is in percentage points.
+func (p *Path) Percent() *frame.Frame {
+	return p.relative(func(level, start float64) float64 {
+		if math.Abs(start) < 1e-10 {
+			return 100 * (level - start)
+		}
+		return 100 * (level - start) / math.Abs(start)
+	})
+}
+
+func (p *Path) relative(change func(level, start float64) float64) *frame.Frame {
+	changes := p.levels.clone()
+	for k, level := range p.levels.data {
+		changes.data[k] = change(level, p.levels.data[k%changes.cols])
+	}
+	return p.source.byPeriod(changes, 0).Noted(sentences(p.Warnings))
+}
+
+// byPeriod makes a table from rows that start at period first.
+func (s *source) byPeriod(rows matrix, first int) *frame.Frame {
+	series := rows.transposed()
+	columns := []frame.Column{frame.Sequence(s.spare("period"), first, first+rows.rows-1).Labelled("Period")}
+	for i, v := range s.file.Endo {
+		columns = append(columns, frame.Numbers(v.Name, series.row(i)).Labelled(v.Long))
+	}
+	return frame.New(columns...)
+}
+
+// spare returns a name for a column of ours that the model does not use.
+func (s *source) spare(name string) string {
+	for leaf := s.file.Find(name); leaf != nil && leaf.Op != expr.Helper; leaf = s.file.Find(name) {
+		name += "_"
+	}
+	return name
+}
+
+func sentences(warnings []string) string { return strings.Join(warnings, " ") }
+
+// checkHorizon warns if a state ends far from its terminal value, compared with
+// how far from it the state ever is.
+func (s *stackedSystem) checkHorizon(levels matrix, terminal []float64) []string {
+	const tolerated = 1e-3
+	worst, share := 0, 0.0
+	for i := range s.file.Endo {
+		gap := math.Abs(levels.row(levels.rows - 1)[i] - terminal[i])
+		if !s.lagged[i] || gap < 1e-8*max(1, math.Abs(terminal[i])) {
+			continue
+		}
+		series := levels.pickColumns([]int{i}).data
+		if furthest := max(slices.Max(series)-terminal[i], terminal[i]-slices.Min(series)); gap/furthest > share {
+			worst, share = i, gap/furthest
+		}
+	}
+	if share <= tolerated {
+		return nil
+	}
+	last := levels.rows - 1
+	return []string{fmt.Sprintf("The horizon may be too short: in period %d, %s is %.6g against a terminal value of %.6g, "+
+		"a gap that is %.3g%% of its largest. Solve over more periods, unless it has a unit root.",
+		last, s.file.Endo[worst].Name, levels.row(last)[worst], terminal[worst], 100*share)}
+}

@@ -1,0 +1,213 @@
+package dsge
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+)
+
+const (
+	steadyTolerance = 1e-10
+	// largestDense is the largest block for which damped steps are tried.
+	largestDense = 300
+)
+
+// A search moves a block's variables, in a calibration, until its residuals
+// equal a target.
+type search struct {
+	*block
+	at             *calibration
+	values, slopes *expr.Machine
+	lu             *band.LU
+	r, j, target   []float64
+	iterations     int
+}
+
+func newSearch(b *block, at *calibration) *search {
+	n := len(b.variables)
+	return &search{
+		block: b, at: at, values: b.residuals.Machine(1, at.value), slopes: b.jacobian.Machine(1, at.value),
+		lu: band.New(b.pattern, b.pattern, 1), r: make([]float64, n), target: make([]float64, n),
+		j: make([]float64, b.pattern.Size()),
+	}
+}
+
+func (s *search) point() []float64 {
+	x := make([]float64, len(s.variables))
+	for k, v := range s.variables {
+		x[k] = s.at.endo[v]
+	}
+	return x
+}
+
+// move goes to x less a share of step, and returns the length of the residuals.
+func (s *search) move(x, step []float64, share float64) float64 {
+	for k, v := range s.variables {
+		if s.at.endo[v] = x[k]; step != nil {
+			s.at.endo[v] -= share * step[k]
+		}
+	}
+	s.values.Run(0, 1, s.at.load, s.r)
+	floats.Sub(s.r, s.target)
+	return floats.Norm(s.r, 2)
+}
+
+func (s *search) differentiate() bool {
+	s.slopes.Run(0, 1, s.at.load, s.j)
+	_, size := largest(s.j)
+	return finite(size)
+}
+
+func (s *search) factor(ctx context.Context) error {
+	return s.lu.Factor(ctx, func(int) ([]float64, error) { return s.j, nil })
+}
+
+// worst returns the equation that is furthest from holding, and its residual as
+// a share of the size of its terms where those exceed one.
+func (s *search) worst() (int, float64) {
+	s.differentiate()
+	scaled, entries, n := slices.Clone(s.r), s.j, len(s.variables)
+	for i, row := range s.pattern {
+		size := 1.0
+		for k, column := range row {
+			if term := math.Abs(entries[k] * s.at.endo[s.variables[int(column)-n]]); finite(term) {
+				size = max(size, term)
+			}
+		}
+		scaled[i], entries = scaled[i]/size, entries[len(row):]
+	}
+	return largest(scaled)
+}
+
+// newton takes Newton steps, shortened until they help, and damped steps where
+// those fail. It goes on to the limit of rounding, and reports success.
+func (s *search) newton(ctx context.Context, most int) bool {
+	x := s.point()
+	norm := s.move(x, nil, 0)
+	for ; most > 0 && norm > 0 && finite(norm) && ctx.Err() == nil && s.differentiate(); most-- {
+		s.iterations++
+		r, next := slices.Clone(s.r), math.Inf(1)
+		if s.factor(ctx) == nil {
+			step := slices.Clone(r)
+			s.lu.Solve(step)
+			for share := 1.0; share > 1e-4; share /= 2 {
+				if next = s.move(x, step, share); next < (1-1e-4*share)*norm || norm < 1e-13 {
+					break
+				}
+			}
+		}
+		if !(next < norm) && norm > 1e-13 {
+			next = s.damped(x, r, norm)
+		}
+		if !(next < norm) {
+			s.move(x, nil, 0)
+			break
+		}
+		moved := s.point()
+		settled := floats.EqualApprox(moved, x, 1e-14)
+		if x, norm = moved, next; settled {
+			break
+		}
+	}
+	_, residual := s.worst()
+	return residual <= steadyTolerance
+}
+
+// damped takes a Levenberg-Marquardt step, which exists even where the Jacobian
+// is singular, and returns the new length of the residuals.
+func (s *search) damped(x, r []float64, norm float64) float64 {
+	n := len(x)
+	if n > largestDense {
+		return norm
+	}
+	jacobian, entries := newMatrix(n, n), s.j
+	for i, row := range s.pattern {
+		for k, column := range row {
+			jacobian.row(i)[int(column)-n] = entries[k]
+		}
+		entries = entries[len(row):]
+	}
+	transposed := jacobian.transposed()
+	normal, slope := transposed.times(jacobian), transposed.times(matrix{n, 1, r})
+	for damping := 1e-10; damping < 1e9; damping *= 30 {
+		system := normal.clone()
+		for i := range n {
+			system.row(i)[i] += damping * max(normal.row(i)[i], 1e-12)
+		}
+		if next := s.move(x, factor(system).solve(slope).data, 1); next < (1-1e-6)*norm {
+			return next
+		}
+	}
+	return math.Inf(1)
+}
+
+// continuation calls try at shares that rise to 1, in steps that shrink after a
+// failure, and returns the last share at which it succeeded.
+func continuation(ctx context.Context, try func(share float64) bool) float64 {
+	const smallestStep, mostTries = 1.0 / 1024, 100
+	reached, step, streak := 0.0, 0.5, 0
+	for tries := 0; reached < 1 && step >= smallestStep && tries < mostTries && ctx.Err() == nil; tries++ {
+		share := min(1, reached+step)
+		if !try(share) {
+			step, streak = (share-reached)/2, 0
+			continue
+		}
+		if reached, streak = share, streak+1; streak > 1 {
+			step *= 2
+		}
+	}
+	return reached
+}
+
+// solve tries Newton's method, then other starts for variables that were given
+// none, then a homotopy that shrinks the starting residuals to zero.
+func (s *search) solve(ctx context.Context) bool {
+	given := s.point()
+	starts := [][]float64{given}
+	for _, fill := range []float64{1, 0.5, 0.1} {
+		start := slices.Clone(given)
+		for k, v := range s.variables {
+			if !s.at.guessed[v] {
+				start[k] = fill
+			}
+		}
+		if !slices.Equal(start, given) {
+			starts = append(starts, start)
+		}
+	}
+	best, least := given, math.Inf(1)
+	for _, start := range starts {
+		if s.move(start, nil, 0); s.newton(ctx, 200) {
+			return true
+		}
+		if norm := floats.Norm(s.r, 2); norm < least {
+			best, least = s.point(), norm
+		}
+	}
+	for _, x := range starts {
+		if !finite(s.move(x, nil, 0)) {
+			continue
+		}
+		initial := slices.Clone(s.r)
+		reached := continuation(ctx, func(share float64) bool {
+			floats.ScaleTo(s.target, 1-share, initial)
+			s.move(x, nil, 0)
+			solved := s.newton(ctx, 15)
+			if solved {
+				x = s.point()
+			}
+			return solved
+		})
+		if clear(s.target); reached == 1 {
+			return true
+		}
+		break
+	}
+	s.move(best, nil, 0)
+	return false
+}

@@ -1,0 +1,152 @@
+package dsge
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/graph/topo"
+
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
+)
+
+// A staticSystem is the model with every lead and lag dropped.
+type staticSystem struct {
+	equations  []modfile.Equation
+	formulas   []*expr.Node
+	gradients  [][]expr.Partial
+	parameters []*expr.Node // those that the model block uses
+	whole      *block
+	// blocks can be solved one after another.
+	blocks []*block
+}
+
+// A block is as many equations as variables.
+type block struct {
+	equations, variables []int
+	pattern              band.Pattern
+	residuals, jacobian  *expr.Program
+}
+
+func newStaticSystem(file *modfile.File) (*staticSystem, error) {
+	g := expr.NewGraph()
+	timeless := g.Rewriter(func(n *expr.Node) *expr.Node {
+		if isVariable(n) {
+			return g.Ref(n.Op, n.Index, 0)
+		}
+		return nil
+	})
+	s := &staticSystem{}
+	replacements := file.StaticOnly
+	var written []*expr.Node
+	var all []int
+	for i, e := range file.Equations {
+		written = append(written, e.Left, e.Right)
+		if e.DynamicOnly {
+			e, replacements = replacements[0], replacements[1:]
+			written = append(written, e.Left, e.Right)
+		}
+		formula := g.Binary(expr.Sub, timeless(e.Left), timeless(e.Right))
+		s.equations, s.formulas = append(s.equations, e), append(s.formulas, formula)
+		s.gradients = append(s.gradients, g.Gradient(formula, isEndo))
+		if all = append(all, i); g.Size() > maxNodes {
+			return nil, errTooLarge
+		}
+	}
+	s.parameters = slices.DeleteFunc(expr.Order(written...), func(n *expr.Node) bool { return n.Op != expr.Param })
+	if err := checkLinear(file); err != nil {
+		return nil, err
+	}
+	s.whole = s.block(all, all)
+	s.split()
+	return s, nil
+}
+
+func checkLinear(file *modfile.File) error {
+	if !file.Linear {
+		return nil
+	}
+	b := newBuilder(file)
+	for i, e := range file.Equations {
+		for _, partial := range b.graph.Gradient(b.residual(e), isVariable) {
+			if slices.ContainsFunc(expr.Order(partial.Formula), isVariable) {
+				return fmt.Errorf("the model is declared linear, but %s is not; drop the option linear", describe(e, i))
+			}
+		}
+	}
+	return nil
+}
+
+func (s *staticSystem) block(equations, variables []int) *block {
+	b := &block{equations: equations, variables: variables, pattern: make(band.Pattern, len(equations))}
+	var formulas, entries []*expr.Node
+	for row, i := range equations {
+		formulas = append(formulas, s.formulas[i])
+		gradient := slices.SortedFunc(slices.Values(s.gradients[i]), func(a, b expr.Partial) int { return a.Leaf.Index - b.Leaf.Index })
+		for _, partial := range gradient {
+			if column, ok := slices.BinarySearch(variables, partial.Leaf.Index); ok {
+				b.pattern[row] = append(b.pattern[row], int32(len(variables)+column))
+				entries = append(entries, partial.Formula)
+			}
+		}
+	}
+	b.residuals, b.jacobian = expr.Compile(formulas), expr.Compile(entries)
+	return b
+}
+
+// split pairs each variable with an equation, and finds the smallest groups
+// that must be solved together. With no pairing there are no blocks.
+func (s *staticSystem) split() {
+	n := len(s.formulas)
+	owner, seen := slices.Repeat([]int{-1}, n), make([]int, n)
+	var pair func(equation, round int) bool
+	pair = func(equation, round int) bool {
+		for _, partial := range s.gradients[equation] {
+			if v := partial.Leaf.Index; seen[v] != round {
+				if seen[v] = round; owner[v] < 0 || pair(owner[v], round) {
+					owner[v] = equation
+					return true
+				}
+			}
+		}
+		return false
+	}
+	needs := simple.NewDirectedGraph()
+	for i := range n {
+		if !pair(i, i+1) {
+			return
+		}
+		needs.AddNode(simple.Node(i))
+	}
+	for v, equation := range owner {
+		for _, partial := range s.gradients[equation] {
+			if partial.Leaf.Index != v {
+				needs.SetEdge(simple.Edge{F: simple.Node(v), T: simple.Node(partial.Leaf.Index)})
+			}
+		}
+	}
+	// Tarjan's order is sound but varies from run to run. Sorting by the length
+	// of the longest chain of needs makes it fixed.
+	depths := make([]int, n)
+	for _, component := range topo.TarjanSCC(needs) {
+		var equations, variables []int
+		depth := 0
+		for _, node := range component {
+			v := int(node.ID())
+			equations, variables = append(equations, owner[v]), append(variables, v)
+			for _, partial := range s.gradients[owner[v]] {
+				depth = max(depth, depths[partial.Leaf.Index])
+			}
+		}
+		for _, v := range variables {
+			depths[v] = depth + 1
+		}
+		slices.Sort(equations)
+		slices.Sort(variables)
+		s.blocks = append(s.blocks, s.block(equations, variables))
+	}
+	rank := func(b *block) int { return depths[b.variables[0]]*n + b.variables[0] }
+	slices.SortFunc(s.blocks, func(a, b *block) int { return rank(a) - rank(b) })
+}
