@@ -1,0 +1,246 @@
+package lifecycle
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+)
+
+// Population says whom to simulate.
+type Population struct {
+	Households int
+
+	// Start is every household's first state, unless Draw gives each its own. An
+	// Age of 0 means the model's first, and Persistent moves to the nearest value
+	// of the chain.
+	Start State
+	Draw  func(household int, random *rand.Rand) State
+
+	Periods  int  // the most that a household is followed; 0 means to the last age
+	Immortal bool // nobody dies before the last age, though all expect to
+
+	// Shocks may replace e.Shock, which is drawn from the model's few points, by
+	// draws from a continuous law or by a scenario. Decision rules do not change.
+	Shocks func(household int, d Decision, e Draw, random *rand.Rand) Draw
+}
+
+// Advance is the state that follows a decision and a draw, and the growth of
+// permanent income between them. An empty Status in the draw means the option's
+// To, or else no change.
+func (sol *Solution) Advance(d Decision, e Draw) (next State, growth float64, err error) {
+	var n node
+	n.draw = e
+	err = sol.advance(&d, &n)
+	return n.next.State, n.draw.Growth, err
+}
+
+func (sol *Solution) advance(d *Decision, n *node) error {
+	o, p := sol.held(d)
+	if n.draw.Status == "" {
+		if n.draw.Status = p.Status; o.to >= 0 {
+			n.draw.Status = o.To
+		}
+	}
+	if err := sol.arrive(&p.State, n); err != nil {
+		return err
+	}
+	n.next.Cash = max(n.income+sol.proceeds(&p.State, d.Saved, &n.draw), sol.floor())
+	return nil
+}
+
+// year is one period of a simulated life.
+type year struct {
+	Decision
+	arrival           State
+	income, permanent float64
+}
+
+func (sol *Solution) horizon(who *Population) (int, error) {
+	switch {
+	case who.Periods < 0 || who.Periods > mostPeriods:
+		return 0, fmt.Errorf("cannot simulate %d Periods; ask for 1 to %d, or 0 for a whole life", who.Periods, mostPeriods)
+	case sol.model.Forever && who.Periods == 0:
+		return 0, errors.New("at an infinite horizon the Population needs a number of Periods")
+	case sol.model.Forever:
+		return who.Periods, nil
+	case who.Periods == 0:
+		return sol.model.Ages.periods(), nil
+	}
+	return min(who.Periods, sol.model.Ages.periods()), nil
+}
+
+func (sol *Solution) start(who *Population, household int, random *rand.Rand) State {
+	s := who.Start
+	if who.Draw != nil {
+		s = who.Draw(household, random)
+	}
+	if s.Age == 0 {
+		s.Age = sol.model.Ages.First
+	}
+	return s
+}
+
+// live follows one household. Each period takes the same count of random numbers.
+func (sol *Solution) live(who *Population, periods, household int, random *rand.Rand, visit func(y *year) error) (err error) {
+	y := year{arrival: sol.start(who, household, random), income: math.NaN(), permanent: 1}
+	for period := 1; ; period++ {
+		if y.Decision, err = sol.Choose(y.arrival, random); err != nil {
+			return err
+		}
+		if err := visit(&y); err != nil {
+			return err
+		}
+		o, p := sol.held(&y.Decision)
+		alive, err := sol.survival(&p.State)
+		if dies := random.Float64() >= alive; err != nil || period == periods || dies && !who.Immortal || !sol.model.Forever && p.Age == sol.model.Ages.Last {
+			return err
+		}
+		var n node
+		for k := range sol.model.Shocks {
+			shock := &sol.model.Shocks[k]
+			n.draw.Shock[k] = shock.Values[numeric.Pick(shock.Chances, random.Float64())]
+		}
+		first, chances, err := sol.statusChances(o, &p)
+		if err != nil {
+			return err
+		}
+		n.draw.Status = sol.statuses[first+numeric.Pick(chances, random.Float64())]
+		n.draw.Persistent = sol.chain.Values[numeric.Pick(sol.chain.Chances[p.persistent], random.Float64())]
+		if who.Shocks != nil {
+			n.draw = who.Shocks(household, y.Decision, n.draw, random)
+		}
+		if err := sol.advance(&y.Decision, &n); err != nil {
+			return err
+		}
+		y.arrival, y.income, y.permanent = n.next.State, n.income, y.permanent*n.draw.Growth
+	}
+}
+
+var reservedColumns = []string{"household", "age", "cash", "consumption", "saved", "income", "permanent", "persistent", "stock", "level", "status", "choice", "mass", "value"}
+
+// Simulate follows a population and returns a row for each household and age:
+// household, age, cash, consumption, saved and income (missing at the start).
+// Where the model has them, there follow permanent (income, from 1 at the start;
+// multiply by it for levels), persistent, stock, level, status, choice, and a
+// column of 0 and 1 under the name of each option.
+//
+// At an infinite horizon, age counts the periods.
+func (sol *Solution) Simulate(ctx context.Context, who Population) (*frame.Frame, error) {
+	periods, err := sol.horizon(&who)
+	if err != nil {
+		return nil, err
+	}
+	m := &sol.model
+	names, used := sol.columns(), sol.columnsUsed()
+	panel, err := Panel(ctx, who.Households, periods, names, func(i int, random *rand.Rand, rows *Recorder) error {
+		passed := 0
+		return sol.live(&who, periods, i, random, func(y *year) error {
+			age := y.Age
+			if m.Forever {
+				age, passed = age+passed, passed+1
+			}
+			all := [...]float64{float64(age), y.Cash, y.Consumption, y.Saved, y.income, y.permanent, y.Persistent, y.Stock, y.Level, float64(y.status), float64(y.option)}
+			var row [len(all)]float64
+			for k, column := range used {
+				row[k] = all[column]
+			}
+			rows.Add(row[:len(used)]...)
+			return nil
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sol.spelledOut(panel)
+}
+
+// columnsUsed are positions in reservedColumns, after the first.
+func (sol *Solution) columnsUsed() (used []int) {
+	m := &sol.model
+	for k, has := range []bool{true, true, true, true, true, m.Growth != nil, !m.Persistent.IsZero(), sol.stock != nil, sol.level != nil, len(m.Statuses) > 0, len(m.Options) > 0} {
+		if has {
+			used = append(used, k)
+		}
+	}
+	return used
+}
+
+func (sol *Solution) columns() (names []string) {
+	for _, k := range sol.columnsUsed() {
+		names = append(names, reservedColumns[k+1])
+	}
+	return names
+}
+
+// spelledOut turns the codes in the columns status and choice into names, and
+// adds a column for each option.
+func (sol *Solution) spelledOut(f *frame.Frame) (*frame.Frame, error) {
+	spell := func(column string, names []string) (codes []float64) {
+		codes, _ = f.Numbers(column) // the frame's own error is returned below
+		texts := make([]string, len(codes))
+		for i, code := range codes {
+			texts[i] = names[int(code)]
+		}
+		f = f.With(frame.Texts(column, texts))
+		return codes
+	}
+	if f.Has("status") {
+		spell("status", sol.statuses)
+	}
+	if f.Has("choice") {
+		var names []string
+		for _, o := range sol.options {
+			names = append(names, o.Name)
+		}
+		codes := spell("choice", names)
+		for k, name := range names {
+			taken := make([]float64, len(codes))
+			for i, code := range codes {
+				if int(code) == k {
+					taken[i] = 1
+				}
+			}
+			f = f.With(frame.Numbers(name, taken))
+		}
+	}
+	return f, f.Err()
+}
+
+// Rules tabulates the decision rules in one state at each level of cash, under the
+// columns cash, consumption, saved and value, and where the model has them, stock,
+// choice and each option's chance of being taken.
+func (sol *Solution) Rules(s State, cash []float64) (*frame.Frame, error) {
+	names := []string{"cash", "consumption", "saved", "value", "stock", "choice"}
+	for _, o := range sol.model.Options {
+		names = append(names, o.Name)
+	}
+	rules := frame.Build(names...)
+	for _, s.Cash = range cash {
+		d, err := sol.Decide(s)
+		if err != nil {
+			return nil, err
+		}
+		odds, value, err := sol.odds(&s, new(choice))
+		if err != nil {
+			return nil, err
+		}
+		row := []any{s.Cash, d.Consumption, d.Saved, value, d.Stock, d.Choice}
+		for i := range sol.model.Options {
+			row = append(row, odds[i])
+		}
+		rules.Add(row...)
+	}
+	f := rules.Frame()
+	if sol.stock == nil {
+		f = f.Drop("stock")
+	}
+	if len(sol.model.Options) == 0 {
+		f = f.Drop("choice")
+	}
+	return f, f.Err()
+}
