@@ -11,7 +11,10 @@ import (
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
-const mostHouseholds = 100_000_000
+const (
+	mostHouseholds = 100_000_000
+	perBatch       = 256 // households that one worker follows in order
+)
 
 func checkHouseholds(households int) error {
 	if households < 1 || households > mostHouseholds {
@@ -24,11 +27,10 @@ func checkHouseholds(households int) error {
 // workers. Each has its own random stream under the context's seed, so it meets
 // the same luck in every model, and at any number of workers or households.
 func EachHousehold(ctx context.Context, households int, life func(household int, random *rand.Rand) error) error {
-	const batch = 256
 	if err := checkHouseholds(households); err != nil {
 		return err
 	}
-	seed, batches := run.Seed(ctx), (households+batch-1)/batch
+	seed, batches := run.Seed(ctx), (households+perBatch-1)/perBatch
 	bar := show.Progress("Simulating", batches)
 	defer bar.Done()
 	return run.Each(ctx, batches, func(_, b int) error {
@@ -37,7 +39,7 @@ func EachHousehold(ctx context.Context, households int, life func(household int,
 			_      [112]byte
 		}
 		random := rand.New(&padded.source)
-		for i := b * batch; i < min((b+1)*batch, households); i++ {
+		for i := b * perBatch; i < min((b+1)*perBatch, households); i++ {
 			numeric.Reseed(&padded.source, seed, i)
 			if err := life(i, random); err != nil {
 				return fmt.Errorf("household %d: %w", i, err)
@@ -119,4 +121,51 @@ func Panel(ctx context.Context, households, periods int, columns []string, life 
 	}
 	panel := frame.New(packed...)
 	return panel, panel.Err()
+}
+
+// Tally takes observations for [Means].
+type Tally struct {
+	cells []struct{ sum, weight float64 }
+}
+
+// Add counts a value towards the mean of a cell.
+func (t *Tally) Add(cell int, value, weight float64) {
+	c := &t.cells[cell]
+	c.sum, c.weight = c.sum+value*weight, c.weight+weight
+}
+
+// Means runs [EachHousehold] and returns the mean of what the lives add to each
+// of some cells, or NaN where they add nothing. It keeps no panel, which makes it
+// the fast way to simulate moments.
+func Means(ctx context.Context, households, cells int, life func(household int, random *rand.Rand, tally *Tally) error) ([]float64, error) {
+	if err := checkHouseholds(households); err != nil {
+		return nil, err
+	}
+	if cells < 0 {
+		return nil, fmt.Errorf("cannot take means in %d cells", cells)
+	}
+	// One tally a batch, summed in order, gives the same bits on any number of workers.
+	tallies := make([]Tally, (households+perBatch-1)/perBatch)
+	if err := run.CheckMemory(16 * float64(len(tallies)) * float64(cells)); err != nil {
+		return nil, fmt.Errorf("%d cells for %d households are too many: %w", cells, households, err)
+	}
+	err := EachHousehold(ctx, households, func(i int, random *rand.Rand) error {
+		t := &tallies[i/perBatch]
+		if t.cells == nil {
+			t.cells = make([]struct{ sum, weight float64 }, cells)
+		}
+		return life(i, random, t)
+	})
+	if err != nil {
+		return nil, err
+	}
+	means := make([]float64, cells)
+	for cell := range means {
+		weight := 0.0
+		for _, t := range tallies {
+			means[cell], weight = means[cell]+t.cells[cell].sum, weight+t.cells[cell].weight
+		}
+		means[cell] /= weight
+	}
+	return means, nil
 }

@@ -1,0 +1,16 @@
+// Package liliuyao replicates Li, Liu and Yao (2009), "Housing over Time and over
+// the Life Cycle: A Structural Estimation".
+//
+// Households live from 25 to 100 under income and house-price risk. They rent,
+// buy or stay put, and their utility joins housing and other goods with a low
+// elasticity of substitution, so that housing takes more of the budget where it
+// is dear. Money is in units of a household's permanent income, and house prices
+// are in dollars a square foot.
+//
+// [Solve] gives the decision rules and [Solution.Simulate] the paper's cohorts.
+// [Table], [Figure] and [Scorecard] give its exhibits. To change the economics,
+// edit what [Model] returns and pass it to [SolveModel].
+//
+// The paper's PSID extract is not public. The households that start a simulation
+// are synthetic, and the age profiles of its Figure 1 are stand-ins; see [Profiles].
+package liliuyao

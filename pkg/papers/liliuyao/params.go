@@ -1,0 +1,125 @@
+package liliuyao
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/hearth-econ/hearth/pkg/lifecycle"
+	"github.com/hearth-econ/hearth/pkg/param"
+)
+
+// Params are the model's parameters. The first eight are estimated in Table 3.
+type Params struct {
+	Beta          float64 `param:"beta" range:"[0.8,1.05]" unit:"per year" meaning:"discount factor (Table 3)"`
+	Gamma         float64 `param:"gamma" range:"[1,15]" meaning:"curvature of utility (Table 3)"`
+	Bequest       float64 `param:"bequest_l" range:"[0,50]" unit:"heirs" meaning:"strength of the bequest motive, L (Table 3)"`
+	Omega         float64 `param:"omega" range:"[1e-12,0.9]" meaning:"weight of housing in utility (Table 3)"`
+	Zeta          float64 `param:"zeta" range:"[0.1,2]" meaning:"elasticity of substitution between housing and other goods; 1 is Cobb-Douglas (Table 3)"`
+	Phi           float64 `param:"phi" range:"[0,0.4]" unit:"of house value" meaning:"cost of selling a house (Table 3)"`
+	Psi           float64 `param:"psi" range:"[0,0.1]" unit:"of house value a year" meaning:"maintenance (the prose; Table 3 prints 0.026)"`
+	RentalPremium float64 `param:"rental_premium" range:"[0,0.1]" unit:"of house value a year" meaning:"rent above interest and maintenance (the prose; Table 3 prints 0.018)"`
+
+	Rate        float64 `param:"r" range:"[0.001,0.1]" unit:"per year" meaning:"real interest on savings and mortgages (Table 2)"`
+	DownPayment float64 `param:"down_payment" range:"[0,1]" unit:"of house value" meaning:"least equity in a house, delta (Table 2)"`
+	Floor       float64 `param:"wealth_floor" range:"[0.01,0.5]" unit:"of permanent income" meaning:"level to which transfers top up wealth, eta"`
+	Theta       float64 `param:"theta" range:"[0.2,1.5]" unit:"of last permanent income" meaning:"pension (Table 2)"`
+	SigmaPerm   float64 `param:"sigma_perm" range:"[0,0.25]" unit:"log points" meaning:"s.d. of the permanent income shock (Table 2; the prose has 0.11)"`
+	SigmaTrans  float64 `param:"sigma_trans" range:"[0,0.6]" unit:"log points" meaning:"s.d. of the transitory income shock (Table 2)"`
+	SigmaHouse  float64 `param:"sigma_house" range:"[0,0.18]" unit:"per year" meaning:"s.d. of the return on housing (Table 2)"`
+
+	IncomeHump float64 `param:"income_hump" range:"[0,1.5]" unit:"log points" meaning:"rise of income from 25 to 50; a stand-in, chosen to fit the ownership of the young"`
+	PriceScale float64 `param:"price_scale" range:"[0.5,2.5]" meaning:"factor on house prices in the policy experiments; chosen to fit Table 5's house value over consumption"`
+
+	Reading string `param:"reading,preset" choices:"corrected|table3|prose" meaning:"table3 takes psi and the premium as Table 3 prints them; prose takes zeta and sigma_perm from the text"`
+
+	Grid    Grid `param:"grid" unit:"points" meaning:"wealth x house x price; the paper's is 160x80x80"`
+	Nodes   int  `param:"nodes" range:"[2,7]" unit:"points" meaning:"Gauss-Hermite nodes for each of the three shocks; the paper's is 2"`
+	PerYear int  `param:"per_birth_year" range:"[30,20000]" unit:"households" meaning:"households simulated for each year of birth"`
+
+	// Profiles replace the stand-in age profiles, where given.
+	Profiles Profiles
+}
+
+// Defaults are the paper's estimates, with its errata corrected.
+func Defaults() Params {
+	return Params{
+		Beta: 0.961, Gamma: 6.186, Bequest: 1.001, Omega: 2.557e-4, Zeta: 0.323, Phi: 0.149, Psi: 0.0226, RentalPremium: 0.0185,
+		Rate: 0.027, DownPayment: 0.2, Floor: 0.1, Theta: 0.96, SigmaPerm: 0.10, SigmaTrans: 0.22, SigmaHouse: 0.10,
+		IncomeHump: 0.75, PriceScale: 1.5, Reading: "corrected",
+		Grid: Grid{60, 40, 9}, Nodes: 2, PerYear: 1000,
+	}
+}
+
+// ApplyPreset sets the parameters on which the paper's tables and prose disagree.
+func (p *Params) ApplyPreset(string) {
+	d := Defaults()
+	p.Psi, p.RentalPremium, p.Zeta, p.SigmaPerm = d.Psi, d.RentalPremium, d.Zeta, d.SigmaPerm
+	switch p.Reading {
+	case "table3":
+		p.Psi, p.RentalPremium = 0.026, 0.018
+	case "prose":
+		p.Zeta, p.SigmaPerm = 0.33, 0.11
+	}
+}
+
+// Rent is a year's rent as a share of the house's value, the paper's α.
+func (p Params) Rent() float64 { return p.Rate + p.Psi + p.RentalPremium }
+
+func (p Params) bundle() lifecycle.CES { return lifecycle.CES{Share: p.Omega, Elasticity: p.Zeta} }
+
+// RentShare is the part of a renter's spending that goes on rent, at a house price
+// in dollars a square foot. It is one minus equation (10).
+func (p Params) RentShare(price float64) float64 { return p.bundle().RentShare(p.Rent() * price) }
+
+// CobbDouglas returns the parameters with an elasticity of 1, and the weight of
+// housing that leaves the rent share as it was at $100 a square foot.
+func (p Params) CobbDouglas() Params {
+	p.Omega, p.Zeta = p.RentShare(100), 1
+	return p
+}
+
+func (p Params) validate() error {
+	if err := param.Validate(p); err != nil {
+		return err
+	}
+	if err := p.Grid.check(); err != nil {
+		return err
+	}
+	return p.Profiles.check()
+}
+
+// Grid is the number of points for each state, written as in 60x40x9.
+type Grid struct{ Wealth, House, Price int }
+
+func (g Grid) String() string { return fmt.Sprintf("%dx%dx%d", g.Wealth, g.House, g.Price) }
+
+// MarshalText writes the grid as in 60x40x9.
+func (g Grid) MarshalText() ([]byte, error) { return []byte(g.String()), nil }
+
+// UnmarshalText reads a grid such as 60x40x9.
+func (g *Grid) UnmarshalText(text []byte) error {
+	parts := strings.Split(strings.ToLower(string(text)), "x")
+	var read Grid
+	for i, size := range []*int{&read.Wealth, &read.House, &read.Price} {
+		var err error
+		if len(parts) == 3 {
+			*size, err = strconv.Atoi(parts[i])
+		}
+		if len(parts) != 3 || err != nil {
+			return fmt.Errorf("%q is not a grid; write the points for wealth, house and price as in 60x40x9", text)
+		}
+	}
+	if err := read.check(); err != nil {
+		return err
+	}
+	*g = read
+	return nil
+}
+
+func (g Grid) check() error {
+	if min(g.Wealth-20, g.House-8, g.Price-4) < 0 || g.Wealth > 400 || g.House > 200 || g.Price > 200 {
+		return fmt.Errorf("the grid %v is outside the range from 20x8x4 to 400x200x200", g)
+	}
+	return nil
+}

@@ -1,0 +1,65 @@
+package liliuyao
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/lifecycle"
+)
+
+// Solution is the solved model.
+type Solution struct {
+	Params Params
+	Rules  *lifecycle.Solution // in the terms of [Model]
+
+	accuracy func() *frame.Frame
+}
+
+// Solve finds the decision rules. At the default grid that is quicker than reading
+// them from disk, so it is the tables made from them that are memoised.
+func Solve(ctx context.Context, p Params) (*Solution, error) {
+	model, err := Model(p)
+	if err != nil {
+		return nil, err
+	}
+	return SolveModel(ctx, p, model)
+}
+
+// SolveModel solves a changed copy of Model(p), which must keep its states, its
+// options' names and its shocks. Simulations follow the changed model.
+func SolveModel(ctx context.Context, p Params, model lifecycle.Model) (*Solution, error) {
+	if err := p.validate(); err != nil {
+		return nil, err
+	}
+	rules, err := lifecycle.Solve(ctx, model)
+	if err != nil {
+		return nil, err
+	}
+	sol := &Solution{Params: p, Rules: rules}
+	sol.accuracy = func() *frame.Frame { return sol.measureAccuracy(context.WithoutCancel(ctx)) }
+	return sol, nil
+}
+
+// Accuracy reports Euler errors and the share of households at a grid's edge, along
+// the lives of 900 households of the paper's cohorts.
+func (sol *Solution) Accuracy() *frame.Frame { return sol.accuracy() }
+
+func (sol *Solution) measureAccuracy(ctx context.Context) *frame.Frame {
+	study := Cohorts(sol.Params, 900)
+	starts := make([]Household, study.Households)
+	report, err := sol.Rules.Accuracy(ctx, lifecycle.Population{
+		Households: study.Households, Periods: study.LastYear - firstYear + 1, Immortal: true,
+		Draw: func(i int, random *rand.Rand) lifecycle.State {
+			starts[i] = study.Start(i, random)
+			return starts[i].state(&sol.Params)
+		},
+		Shocks: func(i int, d lifecycle.Decision, _ lifecycle.Draw, random *rand.Rand) lifecycle.Draw {
+			return study.draw(&sol.Params, starts[i].Group, starts[i].Year+d.Age-starts[i].Age+1, random)
+		},
+	})
+	if err != nil {
+		return frame.Failed(err)
+	}
+	return report.Titled("Accuracy on the grid " + sol.Params.Grid.String())
+}

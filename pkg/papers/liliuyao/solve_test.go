@@ -1,0 +1,89 @@
+package liliuyao
+
+import (
+	"context"
+	"math"
+	"sync"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/pkg/lifecycle"
+)
+
+// sure unwraps a result; a panic fails the test and shows the line.
+func sure[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func within(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	t.Logf("%s = %.6g (%.6g)", what, got, want)
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s is off by %.2g, more than %.2g", what, got-want, tolerance)
+	}
+}
+
+var solvedDefaults = sync.OnceValue(func() *Solution { return sure(Solve(context.Background(), Defaults())) })
+
+// The expected values come from a separate program on the paper's grid.
+func checkDecisions(t *testing.T, sol *Solution) {
+	p := sol.Params
+	within(t, "price index", p.bundle().Price(p.Rent()*100), 1.395809, 1e-6)
+	for _, want := range []struct {
+		age                  int
+		wealth, owned        float64
+		choice               string
+		consumption, ownedTo float64
+	}{{30, 1, 0, "rent", 0.696, 0}, {45, 4, 0, "buy", 0.822, 2.64}, {45, 4, 3, "stay", 0.827, 3}, {99, 3, 0, "rent", 1.9633, 0}} {
+		d := sure(sol.Rules.Decide(lifecycle.State{Age: want.age, Cash: want.wealth, Stock: want.owned, Level: 100}))
+		if d.Choice != want.choice {
+			t.Errorf("%v; want %s", d, want.choice)
+		}
+		if d.Choice == "rent" {
+			d.Consumption *= 1 - p.RentShare(100)
+		}
+		within(t, "consumption", d.Consumption, want.consumption, 0.01*want.consumption)
+		within(t, "house", d.Stock, want.ownedTo, 0.03*want.ownedTo)
+	}
+}
+
+func TestDecisionsMatchASeparateProgram(t *testing.T) {
+	sol := solvedDefaults()
+	checkDecisions(t, sol)
+	young := sure(sol.Simulate(t.Context(), 9000)).Where("year", 1989).Between("age", 30, 39).MeanBy("year")
+	within(t, "ownership of the young in 1989", sure(young.Value(1989, "owns")), 0.86, 0.025)
+	within(t, "mean Euler error", sure(sol.Accuracy().Value("euler_mean", "value")), -3.7, 0.3)
+}
+
+func TestStudyThePapersGrid(t *testing.T) {
+	testenv.Study(t)
+	p := Defaults()
+	p.Grid = Grid{160, 80, 80}
+	sol := sure(Solve(t.Context(), p))
+	checkDecisions(t, sol)
+	if t.Log(sol.Accuracy()); sure(sol.Accuracy().Value("euler_mean", "value")) > -4.5 {
+		t.Error("the mean Euler error is above -4.5")
+	}
+}
+
+func BenchmarkSolve(b *testing.B) {
+	for _, grid := range []Grid{{40, 24, 7}, {60, 40, 9}, {160, 80, 80}} {
+		p := Defaults()
+		p.Grid = grid
+		b.Run(grid.String(), func(b *testing.B) {
+			for b.Loop() {
+				sure(Solve(b.Context(), p))
+			}
+		})
+	}
+}
+
+func BenchmarkSimulate(b *testing.B) {
+	sol := solvedDefaults()
+	for b.Loop() {
+		sure(sol.Simulate(b.Context(), 30_000))
+	}
+}
