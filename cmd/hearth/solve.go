@@ -1,6 +1,8 @@
 package main
 
 import (
+	"errors"
+
 	"github.com/spf13/cobra"
 
 	"github.com/hearth-econ/hearth/pkg/param"
@@ -8,41 +10,60 @@ import (
 
 func init() { commands = append(commands, solveCommand) }
 
+type solveFlags struct {
+	settings     *[]string
+	format       *format
+	table        string
+	list, tables bool
+	defines      []string
+}
+
 func solveCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "solve PAPER",
-		Short:   "Solve a paper's model and print one table",
-		Example: "  hearth solve janicko --table T5 --set theta=1\n  hearth solve janicko --list",
-		Args:    oneArgument("paper"),
+		Use:   "solve PAPER|FILE.mod",
+		Short: "Solve a paper's model or a Dynare file, and print a table",
+		Example: "  hearth solve janicko --table T5 --set theta=1\n  hearth solve janicko --list\n" +
+			"  hearth solve ramst.mod --format csv\n  hearth solve rbc.mod -D sectors=3 --table moments",
+		Args: oneArgument("paper or .mod file"),
 	}
-	settings, format := addSetFlag(cmd), addFormatFlag(cmd)
-	table := cmd.Flags().String("table", "", "print the table `NAME` (default: the first of --tables)")
-	list := cmd.Flags().Bool("list", false, "list the parameters")
-	tables := cmd.Flags().Bool("tables", false, "list the tables")
+	s := &solveFlags{settings: addSetFlag(cmd), format: addFormatFlag(cmd)}
+	cmd.Flags().StringVar(&s.table, "table", "", "print the table `NAME` (default: a paper's first, or a file's main results)")
+	cmd.Flags().BoolVar(&s.list, "list", false, "list the parameters")
+	cmd.Flags().BoolVar(&s.tables, "tables", false, "list the tables")
+	cmd.Flags().StringArrayVarP(&s.defines, "define", "D", nil, "set a macro variable of a .mod file, as `NAME=VALUE`; may be repeated")
 	cmd.MarkFlagsMutuallyExclusive("table", "list", "tables")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		p, err := paperWith(args[0], *settings)
-		if err != nil {
-			return err
+		if isModFile(args[0]) {
+			return s.modFile(cmd, args[0])
 		}
-		switch {
-		case *tables:
-			return format.print(cmd, p.Contents())
-		case *list:
-			params, err := p.Parameters(*settings)
-			if err != nil {
-				return err
-			}
-			return format.print(cmd, param.Table(params).Rename("value", "default"))
-		}
-		if err := checkTable(*table, p.Contents()); err != nil {
-			return err
-		}
-		result, err := p.Tabulate(cmd.Context(), *table, *settings)
-		if err != nil {
-			return err
-		}
-		return format.print(cmd, result)
+		return s.paper(cmd, args[0])
 	}
 	return cmd
+}
+
+func (s *solveFlags) paper(cmd *cobra.Command, name string) error {
+	p, err := paperWith(name, *s.settings)
+	if err != nil {
+		return err
+	}
+	switch {
+	case len(s.defines) > 0:
+		return usageError{errors.New("-D is for .mod files; change a paper's parameters with --set")}
+	case s.tables:
+		return s.format.print(cmd, p.Contents())
+	case s.list:
+		params, err := p.Parameters(*s.settings)
+		if err != nil {
+			return err
+		}
+		return s.format.print(cmd, param.Table(params).Rename("value", "default"))
+	}
+	if err := checkTable(s.table, p.Contents()); err != nil {
+		return err
+	}
+	result, err := p.Tabulate(cmd.Context(), s.table, *s.settings)
+	if err != nil {
+		return err
+	}
+	return s.format.print(cmd, result)
 }

@@ -188,3 +188,27 @@ func (f factors) solve(right matrix) matrix {
 	}
 	return x
 }
+
+// split lists the rows.
+func (m matrix) split() [][]float64 {
+	rows := make([][]float64, m.rows)
+	for i := range rows {
+		rows[i] = m.row(i)
+	}
+	return rows
+}
+
+// rowDots is the diagonal of m times the transpose of other.
+func (m matrix) rowDots(other matrix) []float64 {
+	dots := make([]float64, m.rows)
+	for i := range dots {
+		dots[i] = floats.Dot(m.row(i), other.row(i))
+	}
+	return dots
+}
+
+// square is m times its transpose.
+func (m matrix) square() matrix { return m.times(m.transposed()) }
+
+// flat is the entries as one column.
+func (m matrix) flat() matrix { return matrix{len(m.data), 1, m.data} }

@@ -36,7 +36,7 @@ func (p *Path) Series(name string) ([]float64, error) {
 
 // Frame is the path as a table: period, then each variable's level.
 func (p *Path) Frame() *frame.Frame {
-	return p.source.byPeriod(p.levels, 0).Noted(sentences(p.Warnings))
+	return p.source.byPeriod(p.levels).Noted(sentences(p.Warnings))
 }
 
 // Deviations is like [Path.Frame], with each variable's distance from its value
@@ -61,17 +61,22 @@ func (p *Path) relative(change func(level, start float64) float64) *frame.Frame 
 	for k, level := range p.levels.data {
 		changes.data[k] = change(level, p.levels.data[k%changes.cols])
 	}
-	return p.source.byPeriod(changes, 0).Noted(sentences(p.Warnings))
+	return p.source.byPeriod(changes).Noted(sentences(p.Warnings))
 }
 
-// byPeriod makes a table from rows that start at period first.
-func (s *source) byPeriod(rows matrix, first int) *frame.Frame {
-	series := rows.transposed()
-	columns := []frame.Column{frame.Sequence(s.spare("period"), first, first+rows.rows-1).Labelled("Period")}
-	for i, v := range s.file.Endo {
-		columns = append(columns, frame.Numbers(v.Name, series.row(i)).Labelled(v.Long))
+// byPeriod makes a table from rows that start at period 0.
+func (s *source) byPeriod(rows matrix) *frame.Frame {
+	periods := frame.Sequence(s.spare("period"), 0, rows.rows-1).Labelled("Period")
+	return frame.New(periods).With(s.columns(indices(0, len(s.file.Endo)), rows.transposed().split())...)
+}
+
+// columns names a series after each of some variables.
+func (s *source) columns(variables []int, series [][]float64) []frame.Column {
+	columns := make([]frame.Column, len(variables))
+	for k, v := range variables {
+		columns[k] = frame.Numbers(s.file.Endo[v].Name, series[k]).Labelled(s.file.Endo[v].Long)
 	}
-	return frame.New(columns...)
+	return columns
 }
 
 // spare returns a name for a column of ours that the model does not use.

@@ -184,7 +184,7 @@ func (e *expansion) secondOrder(ctx context.Context) error {
 	today := e.announce(indices(0, e.gu.cols), 1, false)
 	e.gxu, e.guu = today.withState[0], today.pairs[0][0]
 
-	variances := matrix{len(e.covariance.data), 1, e.covariance.data}
+	variances := e.covariance.flat()
 	next := e.direction(newMatrix(n, e.gu.cols), e.gu)
 	source := e.respond(e.curvature(next, next).times(variances), e.guu.pickRows(e.forward).times(variances))
 	if e.risk = make([]float64, n); source.size() > 0 {

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/hearth-econ/hearth/pkg/dsge"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// isModFile tells a file from the name of a paper.
+func isModFile(argument string) bool {
+	return filepath.Ext(argument) != "" || strings.ContainsAny(argument, `/\`)
+}
+
+func (s *solveFlags) modFile(cmd *cobra.Command, path string) error {
+	values := dsge.Values{}
+	for _, setting := range *s.settings {
+		name, text, _ := strings.Cut(setting, "=")
+		value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil {
+			return usageError{fmt.Errorf("--set %s: write NAME=NUMBER", setting)}
+		}
+		values[strings.TrimSpace(name)] = value
+	}
+	model, err := dsge.Load(path, s.defines...)
+	if err != nil {
+		return err
+	}
+	if model, err = model.With(values); err != nil {
+		return usageError{err}
+	}
+	if s.list {
+		return s.format.print(cmd, model.Parameters().Rename("value", "default"))
+	}
+	report, failure := model.Run(cmd.Context())
+	for _, warning := range report.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+	if failure != nil {
+		// The residuals or roots from before a failure help to explain it.
+		if s.table == "residuals" || s.table == "roots" {
+			if table, err := report.Table(s.table); err == nil {
+				if err := s.format.print(cmd, table); err != nil {
+					return err
+				}
+			}
+		}
+		return failure
+	}
+	tables, err := s.choose(report)
+	for i := 0; i < len(tables) && err == nil; i++ {
+		if i > 0 {
+			fmt.Fprintln(cmd.OutOrStdout())
+		}
+		err = s.format.print(cmd, tables[i])
+	}
+	return err
+}
+
+// choose picks what to print: the table asked for, or else the path. A file
+// with no path gives its short tables for reading, or one table as data.
+func (s *solveFlags) choose(report *dsge.Report) ([]*frame.Frame, error) {
+	all := report.Tables()
+	if s.tables {
+		contents := frame.Build("name", "title")
+		for _, table := range all {
+			name, title, _ := table.Caption()
+			contents.Add(name, title)
+		}
+		return []*frame.Frame{contents.Frame()}, nil
+	}
+	if s.table != "" {
+		table, err := report.Table(s.table)
+		if err != nil {
+			return nil, usageError{err}
+		}
+		return []*frame.Frame{table}, nil
+	}
+	preferred, asData := []string{"path"}, *s.format == "csv" || *s.format == "json"
+	if asData {
+		preferred = append(preferred, "irf", "simulation", "rule", "steady_state")
+	}
+	for _, name := range preferred {
+		if table, err := report.Table(name); err == nil {
+			return []*frame.Frame{table}, nil
+		}
+	}
+	if asData {
+		return all[len(all)-1:], nil
+	}
+	return slices.DeleteFunc(all, func(table *frame.Frame) bool {
+		name, _, _ := table.Caption()
+		return strings.HasPrefix(name, "irf") || strings.HasPrefix(name, "simulation")
+	}), nil
+}

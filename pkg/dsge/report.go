@@ -1,0 +1,176 @@
+package dsge
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/hearth-econ/hearth/internal/suggest"
+	"github.com/hearth-econ/hearth/pkg/chart"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+// Report holds what a file's commands computed.
+type Report struct {
+	// Warnings list the lines that were skipped, and doubts about the results.
+	Warnings []string
+
+	model  *Model
+	steady Values
+	tables []*frame.Frame
+	kinds  []string // each table's name before any number is added
+}
+
+func (r *Report) add(table *frame.Frame) {
+	kind, _, _ := table.Caption()
+	r.tables, r.kinds = append(r.tables, table), append(r.kinds, kind)
+}
+
+// addSteady adds a steady state, unless an earlier command has just found it.
+func (r *Report) addSteady(s *Steady) {
+	same := func(a, b float64) bool { return math.Abs(a-b) <= 1e-10*max(1, math.Abs(a)) }
+	if !maps.EqualFunc(r.steady, s.Values, same) {
+		r.steady = s.Values
+		r.add(s.Frame())
+	}
+}
+
+// finish numbers all but the last table of each kind.
+func (r *Report) finish() {
+	total, seen := map[string]int{}, map[string]int{}
+	for _, kind := range r.kinds {
+		total[kind]++
+	}
+	for i, kind := range r.kinds {
+		if seen[kind]++; total[kind] > 1 {
+			_, title, _ := r.tables[i].Caption()
+			r.tables[i] = r.tables[i].Titled(fmt.Sprintf("%s (%d of %d)", title, seen[kind], total[kind]))
+		}
+		if seen[kind] < total[kind] {
+			r.tables[i] = r.tables[i].Named(fmt.Sprintf("%s_%d", kind, seen[kind]))
+		}
+	}
+}
+
+// Tables lists the results in the order computed. Their names are steady_state,
+// residuals, roots, path, rule, simulation, moments, correlations,
+// autocorrelations, variance_decomposition, conditional_variance_decomposition
+// and irf. Where one is computed more than once, the last has the plain name and
+// the earlier ones end in _1, _2 and so on.
+func (r *Report) Tables() []*frame.Frame { return slices.Clone(r.tables) }
+
+// Table finds one of the [Report.Tables] by name.
+func (r *Report) Table(name string) (*frame.Frame, error) {
+	var names []string
+	for _, table := range r.tables {
+		own, _, _ := table.Caption()
+		if strings.EqualFold(own, name) {
+			return table, table.Err()
+		}
+		names = append(names, own)
+	}
+	return nil, suggest.Unknown("table", name, names)
+}
+
+// Charts draws each path, and the responses to each shock, with a panel for each
+// of the named variables. With no names it draws the first 12.
+func (r *Report) Charts(variables ...string) []*chart.Chart {
+	var charts []*chart.Chart
+	for i := range r.tables {
+		charts = append(charts, r.draw(i, variables)...)
+	}
+	return charts
+}
+
+func (r *Report) draw(i int, variables []string) []*chart.Chart {
+	table := r.tables[i]
+	_, title, note := table.Caption()
+	switch r.kinds[i] {
+	case "path":
+		return []*chart.Chart{panels(table, "Level", "", variables).Title(title)}
+	case "irf":
+		column := table.Names()[1]
+		shocks, _ := table.Texts(column)
+		var charts []*chart.Chart
+		for _, shock := range slices.Compact(shocks) {
+			name := shock
+			if long := r.model.file.Exo[r.model.file.Find(shock).Index].Long; long != "" {
+				name = long + " (" + shock + ")"
+			}
+			responses := table.Where(column, shock).Drop(column)
+			charts = append(charts, panels(responses, "Deviation", note, variables).Title(title+": "+name))
+		}
+		return charts
+	}
+	return nil
+}
+
+// Chart draws a panel for each of the named variables, or else for the first
+// 12, in the units of [Path.Percent].
+func (p *Path) Chart(variables ...string) *chart.Chart {
+	note := "A variable that starts at zero is in percentage points. " + sentences(p.Warnings)
+	return panels(p.Percent(), "% from period 0", note, variables)
+}
+
+// panels draws columns of a table against its first.
+func panels(table *frame.Frame, unit, note string, variables []string) *chart.Chart {
+	const most = 12
+	names := table.Names()
+	if len(variables) == 0 {
+		if variables = names[1:]; len(variables) > most {
+			note += fmt.Sprintf(" These are the first %d of %d variables.", most, len(variables))
+			variables = variables[:most]
+		}
+	}
+	var charts []*chart.Chart
+	for _, name := range variables {
+		column, err := table.Column(name)
+		if err != nil {
+			return chart.Failed(suggest.Unknown("variable", name, names[1:]))
+		}
+		title := name
+		if column.Label() != name {
+			title = column.Label() + " (" + name + ")"
+		}
+		charts = append(charts, chart.Lines(table, names[0], name).Named(unit).Title(title).X("Period").Y(unit))
+	}
+	return chart.Panels(charts...).Note(strings.TrimSpace(note))
+}
+
+// Show displays the equations, then the results in order: paths and impulse
+// responses as charts, and all but a random simulation as tables.
+func (r *Report) Show() {
+	const mostEquations = 100
+	for _, warning := range r.Warnings {
+		show.Warn("%s", warning)
+	}
+	if count := len(r.model.file.Equations); count <= mostEquations {
+		show.Math(r.model.LaTeX())
+	} else {
+		show.Text("The model has %d equations; Model.LaTeX typesets them.", count)
+	}
+	for i, table := range r.tables {
+		if charts := r.draw(i, nil); charts != nil {
+			show.Chart(charts...)
+		} else if r.kinds[i] != "simulation" {
+			show.Table(table.Named(""))
+		}
+	}
+}
+
+// Show loads a .mod file, runs it and displays its equations, tables and
+// charts. Like the functions of package show, it ends the cell on an error.
+func Show(ctx context.Context, path string, defines ...string) {
+	m, err := Load(path, defines...)
+	if err != nil {
+		show.Stop(err)
+	}
+	report, err := m.Run(ctx)
+	if report.Show(); err != nil {
+		show.Stop(err)
+	}
+}

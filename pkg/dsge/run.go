@@ -1,0 +1,298 @@
+package dsge
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+// Run carries out the text's statements in order, as Dynare would, and returns
+// what its commands compute. With no commands, that is the steady state.
+//
+// Values set by [Model.With] replace the assignments that come before the first
+// simulation. After a failure the report holds the results up to that point.
+func (m *Model) Run(ctx context.Context) (*Report, error) {
+	r := &runner{
+		source: m.source, script: newScript(m.file, m.pinned), report: &Report{model: m},
+		options: map[string]float64{"order": 2, "irf": 40, "drop": 100, "ar": 5},
+	}
+	defer r.report.finish()
+	r.report.Warnings = append(slices.Clone(m.echoes), skipped(m.file.Skipped)...)
+	bar := show.Progress("Running the model's commands", 0)
+	defer bar.Done()
+	for _, statement := range m.file.Statements {
+		command, ok := statement.(modfile.Command)
+		if !ok {
+			if err := r.script.apply(statement); err != nil {
+				return r.report, err
+			}
+			continue
+		}
+		bar.Status("%s at %v", command.Name, command.At)
+		if err := r.command(ctx, command); err != nil {
+			return r.report, fmt.Errorf("%v: %s: %w", command.At, command.Name, err)
+		}
+	}
+	if len(r.report.tables) == 0 {
+		return r.report, r.steady(ctx)
+	}
+	return r.report, nil
+}
+
+// skipped words one warning for all the lines that were not run.
+func skipped(lines []modfile.Position) []string {
+	if len(lines) == 0 {
+		return nil
+	}
+	var places []string
+	lines = slices.Compact(slices.SortedFunc(slices.Values(lines), func(a, b modfile.Position) int {
+		return cmp.Or(cmp.Compare(a.File, b.File), a.Line-b.Line)
+	}))
+	for i := 0; i < len(lines); i++ {
+		first, place := lines[i], strconv.Itoa(lines[i].Line)
+		if i == 0 || first.File != lines[i-1].File {
+			place = first.String()
+		}
+		for i+1 < len(lines) && lines[i+1] == (modfile.Position{File: first.File, Line: lines[i].Line + 1}) {
+			i++
+		}
+		if lines[i] != first {
+			place += " to " + strconv.Itoa(lines[i].Line)
+		}
+		places = append(places, place)
+	}
+	return []string{"Skipped, as MATLAB code or output that hearth does not make: " + list(places) + "."}
+}
+
+// A runner is a file part-way through its commands. As in Dynare, an option
+// stays in force for later commands.
+type runner struct {
+	*source
+	script    *script
+	options   map[string]float64
+	irfShocks []int
+	horizons  []int
+	// planned is the state at perfect_foresight_setup.
+	planned *script
+	report  *Report
+}
+
+func (r *runner) on(option string) bool   { return r.options[option] != 0 }
+func (r *runner) count(option string) int { return int(r.options[option]) }
+
+func (r *runner) warn(warnings ...string) {
+	for _, warning := range warnings {
+		if !slices.Contains(r.report.Warnings, warning) {
+			r.report.Warnings = append(r.report.Warnings, warning)
+		}
+	}
+}
+
+func (r *runner) command(ctx context.Context, c modfile.Command) error {
+	if maps.Copy(r.options, c.Options); simulates(c) {
+		r.script.pinned = nil
+	}
+	switch c.Name {
+	case "steady":
+		return r.steady(ctx)
+	case "resid":
+		return r.resid()
+	case "check":
+		return r.check(ctx)
+	case "perfect_foresight_setup":
+		return r.plan()
+	case "perfect_foresight_solver":
+		return r.foresee(ctx)
+	case "simul":
+		if err := r.plan(); err != nil {
+			return err
+		}
+		return r.foresee(ctx)
+	case "stoch_simul":
+		return r.stochSimul(ctx, c)
+	}
+	return nil
+}
+
+// rest finds the steady state for the script as it stands. If that fails it
+// tries homotopy from the values before endval, or from the text's own parameters.
+func (r *runner) rest(ctx context.Context) (*calibration, *Steady, error) {
+	now := r.script.calibration
+	solved, steady, err := r.findSteady(ctx, now, !r.on("nocheck"))
+	if errors.As(err, &searchError{}) {
+		origin := r.script.before
+		if origin == nil && len(r.report.model.pinned) > 0 {
+			origin = r.report.model.asWritten(ctx)
+		}
+		if origin != nil {
+			solved, steady, err = r.followSteady(ctx, origin, now, err)
+		}
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	copy(now.params, solved.params)
+	r.warn(steady.Warnings...)
+	return solved, steady, nil
+}
+
+func (r *runner) steady(ctx context.Context) error {
+	solved, steady, err := r.rest(ctx)
+	if err != nil {
+		return err
+	}
+	r.script.calibration = solved
+	r.report.addSteady(steady)
+	return nil
+}
+
+// settled is the script's calibration after any closed form, with all its values checked.
+func (r *runner) settled() (*calibration, *staticSystem, error) {
+	static, err := r.static()
+	if err != nil {
+		return nil, nil, err
+	}
+	c := r.script.clone()
+	if err := r.closedForm(c); err != nil {
+		return nil, nil, err
+	}
+	return c, static, c.checkParameters(r.file, static.parameters)
+}
+
+func (r *runner) resid() error {
+	c, static, err := r.settled()
+	if err != nil {
+		return err
+	}
+	table := frame.Build("equation", "residual", "name")
+	for i, residual := range c.run(static.whole.residuals) {
+		table.Add(i+1, residual, static.equations[i].Name)
+	}
+	r.report.add(table.Frame().Named("residuals").Titled("Residuals of the static equations"))
+	return nil
+}
+
+func (r *runner) check(ctx context.Context) error {
+	rest, _, err := r.rest(ctx)
+	if err != nil {
+		return err
+	}
+	l, err := r.linearise(rest)
+	if err != nil {
+		return err
+	}
+	roots, _, err := l.stableSpace(ctx)
+	if err != nil {
+		return err
+	}
+	if r.report.add(roots.Frame()); !roots.Determinate() {
+		r.warn("The model " + roots.verdict() + ".")
+	}
+	return nil
+}
+
+func (r *runner) plan() error {
+	c, _, err := r.settled()
+	if err != nil {
+		return err
+	}
+	if r.count("periods") == 0 {
+		return errors.New("the horizon is missing; add an option such as (periods=200)")
+	}
+	r.script.calibration = c
+	planned := *r.script
+	planned.calibration = c.clone()
+	r.planned = &planned
+	if planned.before == nil {
+		planned.before = planned.calibration
+	} else if err := r.checkLevels(planned.before, "initval"); err != nil {
+		return err
+	}
+	return r.checkLevels(c, "initval or endval")
+}
+
+// past gives the unknowns' values in period 0 from histval, where, as in
+// Dynare, whatever is left out is zero.
+func (s *script) past(l *layout) ([]float64, error) {
+	for _, h := range s.history {
+		if !finite(h.value) {
+			return nil, fmt.Errorf("histval gives %s the value %g", s.file.Name(h.leaf), h.value)
+		}
+	}
+	given := map[expr.Node]float64{}
+	for _, h := range s.history {
+		given[*h.leaf] = h.value
+	}
+	meanings := make([]*expr.Node, l.size())
+	for i := range meanings {
+		meanings[i] = l.meaning(i)
+	}
+	values := make([]float64, len(meanings))
+	expr.Compile(meanings).Machine(1, s.value).Run(0, 1, func(leaf *expr.Node, _ int, to []float64) {
+		if to[0] = given[*leaf]; leaf.Shift > 0 {
+			to[0] = s.value(leaf)
+		}
+	}, values)
+	return values, nil
+}
+
+func (r *runner) foresee(ctx context.Context) error {
+	plan, periods := r.planned, r.count("periods")
+	if plan == nil {
+		return errors.New("perfect_foresight_setup must come first")
+	}
+	if !r.on("lmmcp") && slices.ContainsFunc(r.file.Equations, func(e modfile.Equation) bool { return e.Bound != nil }) {
+		r.warn("The mcp tags have no effect on a path without the option lmmcp.")
+	}
+	system, err := r.stackedFor(Experiment{}, r.on("lmmcp"))
+	if err != nil {
+		return err
+	}
+	final := plan.clone()
+	copy(final.params, r.script.params)
+	c, err := r.newCourse(system, plan.before, final, periods)
+	if err != nil {
+		return err
+	}
+	if plan.history != nil {
+		start, err := plan.past(system.layout)
+		if err != nil {
+			return err
+		}
+		copy(c.levels.row(0), start)
+		for _, series := range c.exo {
+			clear(series[:system.exoLag+1])
+		}
+	}
+	for _, h := range plan.history {
+		if t := h.leaf.Shift + system.exoLag; h.leaf.Op == expr.Exo && t >= 0 {
+			c.exo[h.leaf.Index][t] = h.value
+		}
+	}
+	for _, s := range plan.spells {
+		if s.Last > periods || !finite(s.value) {
+			return fmt.Errorf("the shock to %s (%v) is %g up to period %d; it must be finite, and end by period %d",
+				r.file.Exo[s.Exo].Name, s.At, s.value, s.Last, periods)
+		}
+		for t := s.First; t <= s.Last; t++ {
+			c.exo[s.Exo][t+system.exoLag] = s.value
+		}
+	}
+	if err := c.solve(ctx, 1, defaultTolerance); err != nil {
+		return err
+	}
+	path := c.path()
+	r.warn(path.Warnings...)
+	r.report.add(path.Frame().Named("path").Titled("Path under perfect foresight").
+		Noted(fmt.Sprintf("Period 0 is the initial state. The largest residual is %.1e.", path.Residual)))
+	return nil
+}
