@@ -9,6 +9,7 @@ import (
 
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/score"
 )
 
 const (
@@ -218,4 +219,37 @@ func (sol *Solution) figureA6() *chart.Chart {
 		sol.profile(periods+1, func(t tally) float64 { return t.Savings }).Title("Savings less debt").Y("kHUF per household"),
 		sol.profile(periods+1, func(t tally) float64 { return t.Claimed }).Title("Has had the allowance").Y("Share of the first cohort"),
 	).X(ageAxis)
+}
+
+func (sol *Solution) againstPrinted() *chart.Chart {
+	printed := score.New("szabo", published).Printed("T7")
+	return panels(len(educations), func(e int) *chart.Chart {
+		table := frame.Build("scenario", "Here", "Printed")
+		for _, s := range sol.scenarios[1:] {
+			change, err := printed.Derive("change", func(r frame.Row) float64 { return r.Number(s.name) - r.Number("baseline") }).Value(educations[e], "change")
+			if err != nil {
+				return chart.Failed(err)
+			}
+			table.Add(s.label, sol.change(s.name, firstCohortOf(education(e)), children).mean, change)
+		}
+		return chart.Bars(table.Frame(), "scenario", "Here", "Printed").Horizontal().Title(educationLabels[e])
+	}).X("Scenario").Y("Change in children per household").Note("Each panel has its own scale.")
+}
+
+func allowanceByAge(ctx context.Context, p Params) (*chart.Chart, error) {
+	before, err := fixedScenario(ctx, p, scenarios[0])
+	if err != nil {
+		return nil, err
+	}
+	after, err := fixedScenario(ctx, p, scenarios[1])
+	if err != nil {
+		return nil, err
+	}
+	table := frame.Build("education", "age", "extra")
+	for e, label := range educationLabels {
+		for period := range periods + 1 {
+			table.Add(label, ageAt(period), after[e].ByPeriod[period].Children-before[e].ByPeriod[period].Children)
+		}
+	}
+	return chart.Lines(table.Frame(), "age", "extra").By("education").RuleY(0, "").X(ageAxis).Y("Extra children per household"), nil
 }

@@ -39,7 +39,7 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "omitted_constants", Title: "What the paper leaves out, and what we use", Make: omittedConstants},
 			{Name: "savings_grids", Title: "The allowance's effect on finer savings grids", Make: savingsGrids},
 			{Name: "robustness", Title: "Headline effects under other grids, guesses and readings", Make: robustness},
-			{Name: "robustness_recorded", Title: "Headline effects under other grids, guesses and readings (stored)", Make: robustnessOnRecord},
+			{Name: "robustness_recorded", Title: "Headline effects under other grids, guesses and readings (stored)", Make: recorded("robustness", captionRobustness)},
 			{Name: "moments", Title: "The twenty targeted moments", Make: momentBands},
 			{Name: "sensitivity", Title: "How each moment responds to each parameter", Make: sensitivity},
 			{Name: "loss_slices", Title: "The loss along each parameter (synthetic targets)", Make: lossSlices},
@@ -60,6 +60,8 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "FA5", Title: "Figure A5: housing over the life cycle", Make: solved(solve, (*Solution).figureA5)},
 			{Name: "FA6", Title: "Figure A6: children, consumption and savings over the life cycle", Make: solved(solve, (*Solution).figureA6)},
 			{Name: "FA8", Title: "Figure A8: house prices", Make: solved(solve, (*Solution).figureA8)},
+			{Name: "against_printed", Title: "Effects on completed fertility, here and in Table 7", Make: solved(solve, (*Solution).againstPrinted)},
+			{Name: "allowance_by_age", Title: "Extra children from the allowance at fixed prices", Make: allowanceByAge},
 		},
 		Score: Scorecard,
 	}

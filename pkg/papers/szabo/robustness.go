@@ -3,11 +3,7 @@ package szabo
 import (
 	"context"
 	_ "embed"
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"math"
-	"strconv"
 	"strings"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -99,40 +95,14 @@ func robustness(ctx context.Context, p Params) (*frame.Frame, error) {
 		table.Add(row...)
 		bar.Add(1)
 	}
-	return captionRobustness(table, ""), nil
+	return captionRobustness(table.Frame()), nil
 }
 
-func captionRobustness(table *frame.Builder, source string) *frame.Frame {
-	return table.Frame().Decimals(1).Decimals(2, "children").Decimals(0, "central_pct", "rural_pct", "cost_per_birth").Noted(source +
+func captionRobustness(table *frame.Frame) *frame.Frame {
+	return table.Decimals(1).Decimals(2, "children").Decimals(0, "central_pct", "rural_pct", "cost_per_birth").Noted(
 		"Baseline children; the gain in completed fertility from the allowance at fixed prices, in the market, and with the low rate too (both); " +
-		"under both, peak price rises in years 0 to 6 and the change in the share of couples without a degree in small central flats; " +
-		"and the allowance's cost in kHUF per extra birth, missing where births do not rise.")
-}
-
-// recordedRobustness is the output of: hearth solve szabo --table robustness --format csv
-// Tests check it against the model.
-//
-//go:embed robustness.csv
-var recordedRobustness string
-
-func robustnessOnRecord(_ context.Context, p Params) (*frame.Frame, error) {
-	if p != Defaults() {
-		return nil, errors.New("it was recorded at the default parameters; ask for the table robustness to compute it at yours")
-	}
-	rows, err := csv.NewReader(strings.NewReader(recordedRobustness)).ReadAll()
-	if err != nil {
-		return nil, err
-	}
-	table := frame.Build(rows[0]...)
-	for _, row := range rows[1:] {
-		values := []any{row[0]}
-		for _, text := range row[1:] {
-			value, err := strconv.ParseFloat(text, 64)
-			values = append(values, pick(err == nil, value, math.NaN()))
-		}
-		table.Add(values...)
-	}
-	return captionRobustness(table, "Not computed now: a stored copy of the table robustness at the defaults and seed 1. "), nil
+			"under both, peak price rises in years 0 to 6 and the change in the share of couples without a degree in small central flats; " +
+			"and the allowance's cost in kHUF per extra birth, missing where births do not rise.")
 }
 
 // savingsGrids shows how the allowance's effect at fixed prices settles as the grid is refined.

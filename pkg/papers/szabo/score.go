@@ -110,7 +110,8 @@ func (sol *Solution) scoreClaims(card *score.Card) {
 	base, all, poor, rich := sol.outcomes[0], firstCohortOf(everyone), firstCohortOf(lowLow), firstCohortOf(highHigh)
 
 	gain := sol.gain(alone, everyone)
-	claim("fertility_rises", rises(sol.change(alone, all, children)), gain, "The allowance raises completed fertility: by %.1f%% here, though the size depends on the reading and the grids.", gain)
+	claim("fertility_rises", rises(sol.change(alone, all, children)), gain,
+		"The allowance raises completed fertility: by %.1f%% at the defaults, but the gain all but vanishes on finer grids (see the table robustness).", gain)
 	most := max(gain, sol.gain(both, everyone))
 	claim("fertility_rises_5_to_10_pct", most >= 5 && most <= 10, most, "Completed fertility rises by 5 to 10%%: here by at most %.1f%%.", most)
 	share := 100 * sol.params.educationShares()[lowLow] * sol.change(alone, poor, children).mean / sol.change(alone, all, children).mean
