@@ -3,6 +3,7 @@ package files
 import (
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -54,7 +55,15 @@ func parseDate(text string) date {
 	if len(text) < 6 || len(text) > 40 || !strings.ContainsAny(text, "0123456789") {
 		return none
 	}
+	if len(text) == len(time.DateTime) && !strings.HasSuffix(text, "00:00:00") { // times are often all distinct, so the usual form has a short cut
+		if t, err := time.Parse(time.DateTime, text); err == nil {
+			return date{dayFirst: frame.Instant.Years(t), monthFirst: frame.Instant.Years(t), frequency: frame.Instant}
+		}
+	}
 	text, clock := cutClock(strings.ToLower(text))
+	if text == "" || text[0] >= 'a' && text[0] != 'q' && datePart(text[:min(len(text), 3)]) == 0 && !strings.Contains(text, "day") {
+		return none
+	}
 	for _, pattern := range datePatterns {
 		m := pattern.FindStringSubmatch(text)
 		if m == nil {
@@ -117,16 +126,14 @@ func cutClock(text string) (string, time.Duration) {
 
 // datePart reads digits or an English month, and gives 0 for anything else.
 func datePart(text string) int {
-	if n, err := strconv.Atoi(text); err == nil {
+	if text < "a" {
+		n, _ := strconv.Atoi(text)
 		return n
 	}
-	for month := time.January; month <= time.December; month++ {
-		if strings.HasPrefix(strings.ToLower(month.String()), text) {
-			return int(month)
-		}
-	}
-	return 0
+	return 1 + slices.IndexFunc(months, func(month string) bool { return strings.HasPrefix(month, text) })
 }
+
+var months = strings.Fields("january february march april may june july august september october november december")
 
 // decimalYears gives NaN for a day that is not in the calendar.
 func decimalYears(year, month, day int, clock time.Duration, frequency frame.Frequency) float64 {

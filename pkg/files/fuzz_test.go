@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -23,11 +24,33 @@ func readAnything(t *testing.T, data []byte, options Options) {
 	}
 }
 
+var textSeeds = []string{
+	"Title\n\na;b\n1,5;\"x\"\nSource: y\n", "u,geo\\time\t2019 \nx,y\t1 b\n", "x y\n1 2\n", "\xff\xfea\x00,\x00", "a,b\nGy\xf5r,3/4/20\n",
+	"NIST/ITL StRD Data (lines 3 to 4)\nData: y x\n1 2\n", "a,,b\nx,qx,lx\n1,2,3\nTotal,,3\n",
+}
+
+// TestDamagedFilesGiveAnErrorOrATable is a short, repeatable fuzzing for every run.
+func TestDamagedFilesGiveAnErrorOrATable(t *testing.T) {
+	seeds, random := slices.Clone(textSeeds), rand.New(rand.NewPCG(9, 0))
+	for _, name := range []string{"households_114_big.dta", "households_117_little.dta", "households_119_little.dta", "households.parquet"} {
+		data, err := os.ReadFile(filepath.Join("testdata", name))
+		if err != nil {
+			t.Fatal(err)
+		}
+		seeds = append(seeds, string(data))
+	}
+	const likely = ",;\t\n\n\" .0019a\x00\x01\xff"
+	for i := range 40000 {
+		data := []byte(seeds[i%len(seeds)])
+		for range 1 + random.IntN(6) {
+			data[random.IntN(len(data))] = likely[random.IntN(len(likely))]
+		}
+		readAnything(t, data, []Options{{}, {}, {HeaderRows: 2}, {Range: "B2:C9"}, {NoHeader: true}, {Names: []string{"a", "b"}}}[random.IntN(6)])
+	}
+}
+
 func FuzzText(f *testing.F) {
-	for _, text := range []string{
-		"Title\n\na;b\n1,5;\"x\"\nSource: y\n", "u,geo\\time\t2019 \nx,y\t1 b\n", "x y\n1 2\n", "\xff\xfea\x00,\x00", "a,b\nGy\xf5r,3/4/20\n",
-		"NIST/ITL StRD Data (lines 3 to 4)\nData: y x\n1 2\n", "a,,b\nx,qx,lx\n1,2,3\nTotal,,3\n",
-	} {
+	for _, text := range textSeeds {
 		f.Add([]byte(text), "", uint8(0))
 		f.Add([]byte(text), "B1:C9", uint8(2))
 	}

@@ -144,5 +144,5 @@ func (r *reading) plainCell(field cell, n notation) (float64, bool) {
 	if x, plain := plainNumber(field.text, mark); plain {
 		return x, true
 	}
-	return math.NaN(), string(field.text) == "NA" || string(field.text) == "."
+	return math.NaN(), len(field.text) < 12 && isMissing(string(field.text))
 }

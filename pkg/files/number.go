@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/width"
 )
@@ -103,6 +104,13 @@ var (
 	}
 )
 
+// mayBeNumber spares the patterns the codes, such as HH00017, that fill a large file.
+func mayBeNumber(text string) bool {
+	letters := strings.TrimFunc(text, func(c rune) bool { return c < 'A' })
+	return letters == "" || letters[0] >= utf8.RuneSelf || letters == "e" || letters == "E" || letters[len(letters)-1] >= utf8.RuneSelf ||
+		strings.Contains(currencies, letters[max(len(letters)-2, 0):])
+}
+
 func parseNumber(text string) number {
 	n := number{withPoint: math.NaN(), withComma: math.NaN()}
 	if x, plain := plainNumber([]byte(text), 0); plain {
@@ -110,6 +118,9 @@ func parseNumber(text string) number {
 	}
 	if x, named := namedNumbers[strings.ToLower(text)]; named {
 		return number{withPoint: x, withComma: x}
+	}
+	if !mayBeNumber(text) {
+		return n
 	}
 	m := numberPattern.FindStringSubmatch(plainSigns.Replace(width.Narrow.String(text)))
 	if m == nil {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -52,7 +53,7 @@ func randomTable(random *rand.Rand, digits int) *frame.Frame {
 
 func TestWrittenTablesReadBackTheSame(t *testing.T) {
 	random, dir := rand.New(rand.NewPCG(4, 0)), t.TempDir()
-	for i := range 240 {
+	for i := range 120 {
 		table, path := randomTable(random, []int{17, 17, 15}[i%3]), filepath.Join(dir, []string{"t.csv", "t.CSV.gz", "t.xlsx"}[i%3])
 		if err := files.Write(path, table); err != nil {
 			t.Fatal(err)

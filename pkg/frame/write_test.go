@@ -88,7 +88,7 @@ func TestRoundingForReaders(t *testing.T) {
 		"0.50 1.25":       column(0.5, 1.25),
 		"0.3333":          column(1.0 / 3),
 		"12345.7":         column(12345.678),
-		"1 2.50e-07": column(1, 2.5e-7),
+		"1 2.50e-07":      column(1, 2.5e-7),
 		"1.00e+20 -Inf":   column(1e20, math.Inf(-1)),
 		"0.00 -0.01 3.00": column(-0.001, -0.009, 3).Decimals(2, "x"),
 	} {
