@@ -30,9 +30,9 @@ func evidence(c *rawColumn, readings func(k int) (a, b float64)) (onlyA, onlyB, 
 
 func (s *spelling) String() string { return fmt.Sprintf("%q in row %d", brief(s.text), s.firstRow) }
 
-func (r *reading) numbers(c *rawColumn, numbers map[int]number, file notation) (frame.Column, error) {
+func (r *reading) numbers(c *rawColumn, numbers *parsed[number], file notation) (frame.Column, error) {
 	readings := func(k int) (float64, float64) {
-		x, found := numbers[k]
+		x, found := numbers.get(k)
 		if !found {
 			return math.NaN(), math.NaN()
 		} else if c.spellings[k].typed {
@@ -73,11 +73,11 @@ func (r *reading) numbers(c *rawColumn, numbers map[int]number, file notation) (
 }
 
 // checkUnits refuses two currencies, or percentages among bare numbers.
-func (r *reading) checkUnits(c *rawColumn, numbers map[int]number) error {
+func (r *reading) checkUnits(c *rawColumn, numbers *parsed[number]) error {
 	var units []string
 	var examples []*spelling
 	for k := range c.spellings {
-		if x, found := numbers[k]; found && x.withPoint != 0 && !slices.Contains(units, x.unit) {
+		if x, found := numbers.get(k); found && x.withPoint != 0 && !slices.Contains(units, x.unit) {
 			units, examples = append(units, x.unit), append(examples, &c.spellings[k])
 		}
 	}
@@ -93,11 +93,11 @@ func (r *reading) checkUnits(c *rawColumn, numbers map[int]number) error {
 
 // checkBrackets lets brackets mean a loss, unless they may hold standard errors:
 // where minus signs are in use too, or every second row has them.
-func (r *reading) checkBrackets(c *rawColumn, numbers map[int]number) error {
+func (r *reading) checkBrackets(c *rawColumn, numbers *parsed[number]) error {
 	var bracketed *spelling
 	signed, alternate := false, len(c.codes) >= 4
 	for k := len(c.spellings) - 1; k >= 0; k-- {
-		if x := numbers[k]; x.bracketed {
+		if x, _ := numbers.get(k); x.bracketed {
 			bracketed = &c.spellings[k]
 		} else {
 			signed = signed || x.withPoint < 0 || x.withComma < 0
@@ -107,7 +107,7 @@ func (r *reading) checkBrackets(c *rawColumn, numbers map[int]number) error {
 		return nil
 	}
 	for i, code := range c.codes[:len(c.codes)&^1] {
-		x, found := numbers[int(code)]
+		x, found := numbers.get(int(code))
 		alternate = alternate && (!found || x.bracketed == (i%2 == 1))
 	}
 	if signed || alternate {
@@ -159,9 +159,9 @@ func numberAsTime(x float64) (time.Time, bool) {
 	return t, err == nil && x == math.Trunc(x)
 }
 
-func (r *reading) dates(c *rawColumn, dates map[int]date) (frame.Column, error) {
+func (r *reading) dates(c *rawColumn, dates *parsed[date]) (frame.Column, error) {
 	readings := func(k int) (float64, float64) {
-		if d, found := dates[k]; found {
+		if d, found := dates.get(k); found {
 			return d.dayFirst, d.monthFirst
 		}
 		return math.NaN(), math.NaN()
@@ -186,14 +186,14 @@ func (r *reading) dates(c *rawColumn, dates map[int]date) (frame.Column, error) 
 		if years[k] = a; order == "mdy" {
 			years[k] = b
 		}
-		if d, found := dates[k]; found {
+		if d, found := dates.get(k); found {
 			if frequency = min(frequency, d.frequency); d.shortYear {
 				r.remark("The two-digit years in column %q were read as 1930 to 2029.", c.name)
 			}
 		}
 	}
 	for k := range years {
-		if d, found := dates[k]; found && frequency <= frame.Daily && d.frequency > frame.Daily {
+		if d, found := dates.get(k); found && frequency <= frame.Daily && d.frequency > frame.Daily {
 			return r.withStray(c, &c.spellings[k], "days")
 		}
 	}

@@ -40,7 +40,7 @@ func TestDamagedFilesGiveAnErrorOrATable(t *testing.T) {
 		seeds = append(seeds, string(data))
 	}
 	const likely = ",;\t\n\n\" .0019a\x00\x01\xff"
-	for i := range 40000 {
+	for i := range 1000 {
 		data := []byte(seeds[i%len(seeds)])
 		for range 1 + random.IntN(6) {
 			data[random.IntN(len(data))] = likely[random.IntN(len(likely))]

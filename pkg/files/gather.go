@@ -17,13 +17,14 @@ type rawColumn struct {
 	spellings []spelling
 	codes     []int32 // each row's spelling
 	index     [2]map[string]int32
+	distinct  bool // spellings so seldom repeat that the index is no longer worth keeping
 }
 
 type spelling struct {
 	text     string
 	typed    bool
-	firstRow int
-	count    int
+	firstRow int32
+	count    int32
 }
 
 // newColumns has nil for a column that is not wanted.
@@ -48,13 +49,22 @@ func (c *rawColumn) spell(field cell, rowNumber int) {
 	if field.typed {
 		index = &c.index[1]
 	}
+	const trial = 1 << 15
+	if len(c.codes) == trial && len(c.spellings) > trial*9/10 {
+		c.distinct, c.spellings = true, slices.Grow(c.spellings, cap(c.codes)-len(c.spellings))
+	}
+	if c.distinct {
+		c.codes = append(c.codes, int32(len(c.spellings)))
+		c.spellings = append(c.spellings, spelling{string(field.text), field.typed, int32(rowNumber), 1})
+		return
+	}
 	code, seen := (*index)[string(field.text)]
 	if !seen {
 		if *index == nil {
 			*index = map[string]int32{}
 		}
 		code = int32(len(c.spellings))
-		c.spellings = append(c.spellings, spelling{text: string(field.text), typed: field.typed, firstRow: rowNumber})
+		c.spellings = append(c.spellings, spelling{text: string(field.text), typed: field.typed, firstRow: int32(rowNumber)})
 		(*index)[c.spellings[code].text] = code
 	}
 	c.spellings[code].count++

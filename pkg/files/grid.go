@@ -90,7 +90,7 @@ func classify(text string) class {
 		return absent
 	}
 	// (1) and (2) are the names of a regression table's columns.
-	if n := parseNumber(text); n.valid() && !(n.bracketed && len(text) <= len("(12)")) || isDate(text) {
+	if n := parseNumber(text); n.valid() && (!n.bracketed || len(text) > len("(12)")) || isDate(text) {
 		return value
 	}
 	return word

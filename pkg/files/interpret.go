@@ -21,7 +21,7 @@ func (r *reading) interpret(c *rawColumn, n notation) (frame.Column, error) {
 	if c.asText {
 		return r.texts(c), nil
 	}
-	numbers, dates := map[int]number{}, map[int]date{}
+	numbers, dates := &parsed[number]{size: len(c.spellings)}, &parsed[date]{size: len(c.spellings)}
 	var numeric, dated, worded int
 	for k, s := range c.spellings {
 		if 5*worded > 4*len(c.codes) {
@@ -33,37 +33,65 @@ func (r *reading) interpret(c *rawColumn, n notation) (frame.Column, error) {
 		if x := parseNumber(s.text); x.identifier && !s.typed && !c.asDates || strings.HasPrefix(s.text, `="`) {
 			return r.texts(c), nil
 		} else if x.valid() {
-			numbers[k], numeric = x, numeric+s.count
+			numbers.set(k, x)
+			numeric += int(s.count)
 		} else if d := parseDate(s.text); d.valid() {
-			dates[k], dated = d, dated+s.count
+			dates.set(k, d)
+			dated += int(s.count)
 		} else {
-			worded += s.count
+			worded += int(s.count)
 		}
 	}
 	switch {
 	case worded > numeric+dated && !c.asDates:
 		if 4*(numeric+dated) >= worded {
-			s := r.firstStray(c, func(k int) bool { return hasKey(numbers, k) || hasKey(dates, k) })
+			s := r.firstStray(c, func(k int) bool { return numbers.has(k) || dates.has(k) })
 			r.remark("Column %q is text because row %d has %q.", c.name, s.firstRow, brief(s.text))
 		}
 		return r.texts(c), nil
 	case dated > 0 && namesPeriodsOfSeveralKinds(c, numbers, dates):
 		return r.texts(c), nil
 	case dated > numeric || c.asDates && dated > 0:
-		if s := r.firstStray(c, func(k int) bool { return hasKey(dates, k) }); s != nil {
+		if s := r.firstStray(c, dates.has); s != nil {
 			return r.withStray(c, s, "dates")
 		}
 		return r.dates(c, dates)
 	}
-	if s := r.firstStray(c, func(k int) bool { return hasKey(numbers, k) }); s != nil {
+	if s := r.firstStray(c, numbers.has); s != nil {
 		return r.withStray(c, s, "numbers")
 	}
 	return r.numbers(c, numbers, n)
 }
 
-func hasKey[V any](m map[int]V, k int) bool {
-	_, found := m[k]
-	return found
+// parsed holds the readings of those of a column's spellings that have one.
+type parsed[T any] struct {
+	size   int
+	values []T
+	found  []bool
+}
+
+func (p *parsed[T]) set(k int, value T) {
+	if p.values == nil {
+		p.values, p.found = make([]T, p.size), make([]bool, p.size)
+	}
+	p.values[k], p.found[k] = value, true
+}
+
+func (p *parsed[T]) has(k int) bool { return k < len(p.found) && p.found[k] }
+
+func (p *parsed[T]) get(k int) (value T, found bool) {
+	if !p.has(k) {
+		return value, false
+	}
+	return p.values[k], true
+}
+
+func (p *parsed[T]) all(yield func(int, T) bool) {
+	for k, value := range p.values {
+		if p.found[k] && !yield(k, value) {
+			return
+		}
+	}
 }
 
 func (r *reading) isMissing(text string) bool {
@@ -95,20 +123,24 @@ func (r *reading) withStray(c *rawColumn, s *spelling, others string) (frame.Col
 
 // namesPeriodsOfSeveralKinds spots years among quarters or months, and fiscal
 // years such as 2010-11: no column of dates can hold them.
-func namesPeriodsOfSeveralKinds(c *rawColumn, numbers map[int]number, dates map[int]date) bool {
-	kinds, fiscal := map[frame.Frequency]bool{}, len(dates) > 1
-	for k, d := range dates {
+func namesPeriodsOfSeveralKinds(c *rawColumn, numbers *parsed[number], dates *parsed[date]) bool {
+	kinds, fiscal, others := map[frame.Frequency]bool{}, 0, false
+	for k, d := range dates.all {
 		kinds[max(d.frequency, frame.Daily)] = true
 		text := c.spellings[k].text
-		fiscal = fiscal && len(text) == 7 && d.frequency == frame.Monthly && (datePart(text[:4])+1)%100 == datePart(text[5:])
+		if len(text) == 7 && d.frequency == frame.Monthly && (datePart(text[:4])+1)%100 == datePart(text[5:]) {
+			fiscal++
+		} else {
+			others = true
+		}
 	}
-	for _, x := range numbers {
+	for _, x := range numbers.all {
 		if !(1500 <= x.withPoint && x.withPoint <= 2300) {
 			return false
 		}
 		kinds[frame.Yearly] = true
 	}
-	return fiscal || len(kinds) > 1 && !kinds[frame.Daily]
+	return fiscal > 1 && !others || len(kinds) > 1 && !kinds[frame.Daily]
 }
 
 func spread[T any](c *rawColumn, bySpelling []T) []T {

@@ -104,8 +104,11 @@ var (
 	}
 )
 
-// mayBeNumber spares the patterns the codes, such as HH00017, that fill a large file.
+// mayBeNumber spares the patterns the times and the codes, such as HH00017, that fill a large file.
 func mayBeNumber(text string) bool {
+	if strings.ContainsAny(text, ":/") {
+		return false
+	}
 	letters := strings.TrimFunc(text, func(c rune) bool { return c < 'A' })
 	return letters == "" || letters[0] >= utf8.RuneSelf || letters == "e" || letters == "E" || letters[len(letters)-1] >= utf8.RuneSelf ||
 		strings.Contains(currencies, letters[max(len(letters)-2, 0):])

@@ -199,7 +199,7 @@ func TestWrongOptionsAreRefused(t *testing.T) {
 		"not a range":          {Range: "C5:A1"},
 		"is empty":             {Range: "A90:B99"},
 		"4 columns":            {Names: []string{"a"}},
-		`did you mean "town"`:  {Text: []string{"twon"}},
+		`did you mean "town"`:  {Text: []string{"towm"}},
 		"unknown encoding":     {Encoding: "morse"},
 		"unknown decimal mark": {Decimal: "dot"},
 		"says comma":           {Decimal: "comma"},
@@ -219,10 +219,10 @@ func TestWrongOptionsAreRefused(t *testing.T) {
 func TestLateRowsOverruleEarlyOnes(t *testing.T) {
 	var text strings.Builder
 	text.WriteString("id,pay\r\n")
-	for i := range 20_000 {
+	for i := range 40_000 {
 		fmt.Fprintf(&text, "%d,\"%d.50\"\r\n", i+1, i)
 	}
 	table := read(t, saved(t, "long.csv", text.String()+"007,\"1,234.5\"\r\n"))
 	wantTable(t, table.Where("id", "1", "20000", "007"), "id: '1' '20000' '007'; pay: 0.5 19999.5 1234.5")
-	wantRefusal(t, saved(t, "long.csv", text.String()+"7,twelve\r\n"), files.Options{}, "row 20002", "twelve")
+	wantRefusal(t, saved(t, "long.csv", text.String()+"7,twelve\r\n"), files.Options{}, "row 40002", "twelve")
 }

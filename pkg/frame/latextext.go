@@ -43,6 +43,8 @@ func latexText(text string) string {
 			fmt.Fprintf(&out, `\ensuremath{%s}`, latexMaths[r])
 		case r == previous && strings.ContainsRune("-',", r): // no ligature
 			fmt.Fprintf(&out, "{}%c", r)
+		case r == '²' || r == '³': // as signs, they would come from a bitmap font
+			fmt.Fprintf(&out, `\textsuperscript{%d}`, 2+r-'²')
 		case '₀' <= r && r <= '₉':
 			fmt.Fprintf(&out, `\textsubscript{%d}`, r-'₀')
 		case strings.ContainsRune(latexNeedsT1, r):

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-import pandas as pd  # type: ignore[import-untyped,import-not-found,unused-ignore]
+import pandas as pd
 
 
 def households() -> Any:
