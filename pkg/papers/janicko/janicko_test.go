@@ -1,0 +1,154 @@
+package janicko
+
+import (
+	"errors"
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/scoretest"
+	"github.com/hearth-econ/hearth/pkg/dsge"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/param"
+)
+
+func solved(t testing.TB, settings ...string) *Solution {
+	t.Helper()
+	p := Defaults()
+	if err := param.Set(&p, settings...); err != nil {
+		t.Fatal(err)
+	}
+	s, err := Solve(t.Context(), p)
+	if err != nil {
+		t.Fatalf("%v: %v", settings, err)
+	}
+	return s
+}
+
+func TestScorecard(t *testing.T) {
+	card, err := Scorecard(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	scoretest.Guard(t, card)
+	astray := card.Filter(func(r frame.Row) bool {
+		gap := math.Abs(r.Number("computed") - r.Number("published"))
+		switch r.Text("table") {
+		case "T1":
+			return !(gap <= 1e-5*math.Abs(r.Number("published")))
+		case "T2", "T11", "text", "claims":
+			return false
+		}
+		return !(gap <= 0.0005)
+	})
+	if verdict, _ := astray.Where("table", "T9").Where("row", "3").Where("column", "ir").Texts("verdict"); astray.Len() != 1 || len(verdict) != 1 || verdict[0] != "differs" {
+		t.Errorf("only the misprint may be off, but got\n%v", astray)
+	}
+}
+
+func TestShocksInUseAreTheOnesRecovered(t *testing.T) {
+	for _, sc := range episodes {
+		found, err := recoverShocks(t.Context(), Defaults(), sc)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if gap := series(found.byName()).distance(series(sc.shocks(Defaults()).byName())); !(gap < 0.0002) {
+			t.Errorf("%s: a recovered shock is %g from the one in use", sc.name, gap)
+		}
+	}
+}
+
+func TestOnlyTheCompleteRuleIsOfSecondOrder(t *testing.T) {
+	errs, err := ruleErrors(t.Context(), Defaults(), 0.1, 0.01)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for method, digits := range map[string]float64{complete: 3, incomplete: 2, firstOrder: 2} {
+		gaps, _ := errs.Where("method", methodNames[method]).Numbers("error")
+		if gained := math.Log10(gaps[0] / gaps[1]); !(math.Abs(gained-digits) < 0.1) {
+			t.Errorf("%s gains %.2f digits, want %v", method, gained, digits)
+		}
+	}
+}
+
+// The closed form in steady.go and the equations in model.mod are written apart.
+func TestClosedFormSolvesTheEquations(t *testing.T) {
+	random := numeric.Stream(7)
+	for range 25 {
+		p := Defaults()
+		for _, x := range []*float64{&p.Gamma, &p.Theta, &p.G, &p.DeltaH, &p.DeltaK, &p.LTV, &p.AlphaM, &p.AlphaRes, &p.Epsilon, &p.ZbarS, &p.Psi, &p.Phi} {
+			*x *= 0.95 + 0.1*random.Float64()
+		}
+		for _, reading := range []*string{&p.GoodsMarket, &p.Regulation} {
+			*reading = []string{asTables, asPrinted}[random.IntN(2)]
+		}
+		closed, err := p.steadyState(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, err := Solve(t.Context(), p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for name, value := range s.steady.Values {
+			if guess, ok := closed[name]; !ok || math.Abs(guess-value) > 1e-7*(1+math.Abs(value)) {
+				t.Fatalf("%s is %v in closed form and %v by the equations", name, guess, value)
+			}
+		}
+	}
+}
+
+func TestThePrintedGoodsMarketClearsTheResidentialOne(t *testing.T) {
+	for setting, clears := range map[string]bool{"goods_market=printed": true, "goods_market=tables": false} {
+		s := solved(t, setting)
+		v, made := s.steady.Values, 1.0
+		for _, sector := range s.params.sectors() {
+			made *= math.Pow(v["x_"+sector.name+"_res"], sector.inRes)
+		}
+		if (math.Abs(made-v["x_res"]) < 1e-9) != clears {
+			t.Errorf("%s: %v is made and %v used", setting, made, v["x_res"])
+		}
+	}
+}
+
+func TestLifetimeUtilityIsTheSumOfItsYears(t *testing.T) {
+	s := solved(t)
+	path, err := s.Path(t.Context(), nineties.shocks(s.params))
+	if err != nil {
+		t.Fatal(err)
+	}
+	gain, err := s.Welfare(path).Value("constrained", "gain_pct")
+	if err != nil {
+		t.Fatal(err)
+	}
+	x := seriesOf(path)
+	utility := func(c, h float64) float64 { return -1/c - 1.2/h }
+	lived := x["v_c"][years]
+	for year := years - 1; year >= 1; year-- {
+		lived = utility(x["c_c"][year], x["h_c"][year]) + 0.99*lived
+	}
+	if compensated := utility(x["c_c"][0]*(1+gain/100), x["h_c"][0]) / 0.01; math.Abs(lived-compensated) > 1e-7 {
+		t.Errorf("the path is worth %v, and its equivalent of %.3f%% is worth %v", lived, gain, compensated)
+	}
+}
+
+func TestFailuresAreNamed(t *testing.T) {
+	_, err := solved(t, "phi=0").Path(t.Context(), Shocks{LTV: []float64{0.01}})
+	if !errors.As(err, new(*dsge.DeterminacyError)) {
+		t.Errorf("without regulation the economy has many paths, but got %v", err)
+	}
+	if _, err = solved(t).Path(t.Context(), Shocks{LTV: []float64{0, 0.3}}); err == nil || !strings.Contains(err.Error(), "year 2") {
+		t.Errorf("a limit above 1 gave %v", err)
+	}
+}
+
+// BenchmarkExactPath is Table 5's path over 400 years, from the parameters.
+func BenchmarkExactPath(b *testing.B) {
+	for b.Loop() {
+		s := solved(b)
+		if _, err := s.Path(b.Context(), productivity.shocks(s.params)); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
