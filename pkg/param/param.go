@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -73,11 +74,37 @@ func SetNumbers(params any, names []string, values []float64) error {
 	if len(names) != len(values) {
 		return fmt.Errorf("%d values were given for the %d parameters %v", len(values), len(names), names)
 	}
+	if setPlainNumbers(params, names, values) {
+		return nil
+	}
 	settings := make([]string, len(names))
 	for i, name := range names {
 		settings[i] = name + "=" + strconv.FormatFloat(values[i], 'g', -1, 64)
 	}
 	return Set(params, settings...)
+}
+
+// setPlainNumbers is the short way for valid float64 values, which an estimator
+// sets at every evaluation. It changes nothing unless it succeeds.
+func setPlainNumbers(params any, names []string, values []float64) bool {
+	target := reflect.ValueOf(params)
+	if target.Kind() != reflect.Pointer || target.IsNil() {
+		return false
+	}
+	draft := reflect.New(target.Elem().Type())
+	draft.Elem().Set(target.Elem())
+	fields, _ := fieldsOf(draft.Interface()) // Set reports a bad struct
+	for i, name := range names {
+		k := slices.IndexFunc(fields, func(f field) bool { return f.name == name })
+		if k < 0 || fields[k].preset || fields[k].value.Type() != reflect.TypeFor[float64]() {
+			return false
+		}
+		if fields[k].value.SetFloat(values[i]); fields[k].check() != nil {
+			return false
+		}
+	}
+	target.Elem().Set(draft.Elem())
+	return true
 }
 
 // Info describes one parameter.

@@ -1,0 +1,15 @@
+// Package estimate fits models to data, and says how far to trust the fit.
+//
+// [OLS], [IV], [Probit] and [Logit] take a frame and a formula:
+//
+//	estimate.OLS(panel, "log(wage) ~ age + I(age^2) + C(educ)", estimate.Cluster("id"))
+//
+// [Likelihood], [GMM] and [SimulatedMoments] take a model of your own. Its
+// parameters are a struct with param tags, whose ranges bound the search, or a
+// plain []float64. [Means] and [Bootstrap] measure the moments to be matched,
+// and [IncomeRisk] splits income risk into its lasting and passing parts.
+//
+// Each returns a [Result], which shows itself as tables and charts and lists
+// every doubt in its Notes: rows or moments left out, an estimate on its bound,
+// parameters that the data cannot tell apart. [Compare] sets results side by side.
+package estimate

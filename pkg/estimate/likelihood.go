@@ -1,0 +1,320 @@
+package estimate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/optimize"
+)
+
+// Errors chooses the standard errors of a likelihood.
+type Errors int
+
+// With weights or clusters, Hessian and OuterProduct become the bread of a sandwich.
+const (
+	Hessian      Errors = iota // the inverse of the observed curvature
+	OuterProduct               // of the scores; needs no second derivatives
+	Sandwich                   // valid when the density is wrong
+)
+
+// Likelihood is maximum likelihood, or simulated maximum likelihood. Its
+// functions are called from several goroutines at once. An error, a NaN or a
+// zero density marks parameters to step around. The default search is BHHH,
+// then BFGS.
+type Likelihood[P any] struct {
+	Start P
+	Free  []string // the parameters to estimate; all float64 ones unless set
+
+	// LogDensities has one value for each observation.
+	LogDensities func(context.Context, P) ([]float64, error)
+	// Draws replaces it when densities are simulated: a row for each observation
+	// holds its log density given each draw. Take draws from run.Seed(ctx), so
+	// that they are the same at every call.
+	Draws func(context.Context, P) ([][]float64, error)
+	// Scores is optional: a row for each observation holds the derivatives of its
+	// log density, unweighted, in the order of Free.
+	Scores func(context.Context, P) ([][]float64, error)
+
+	Weights  []float64 // sampling weights, one for each observation
+	Clusters []string  // each observation's group, if observations are not independent
+	Errors   Errors
+	Search   Search
+}
+
+// Fit maximises the likelihood. If the search does not converge, it returns the
+// result together with an error that wraps [optimize.ErrNotConverged].
+func (l Likelihood[P]) Fit(ctx context.Context) (*Fitted[P], error) {
+	if (l.LogDensities == nil) == (l.Draws == nil) {
+		return nil, errors.New("give the likelihood either LogDensities or Draws")
+	}
+	if l.Errors < Hessian || l.Errors > Sandwich {
+		return nil, errors.New("Errors must be Hessian, OuterProduct or Sandwich")
+	}
+	s, err := newSpace(l.Start, l.Free, l.Search)
+	if err != nil {
+		return nil, err
+	}
+	f := &likelihoodFit[P]{Likelihood: l, space: s, densities: onVector(s, l.LogDensities)}
+	if l.Draws != nil {
+		f.densities = onVector(s, l.simulatedDensities)
+	}
+	first, err := once(ctx, f.densities, s.start)
+	if err != nil {
+		return nil, fmt.Errorf("the likelihood fails at its start: %w", err)
+	}
+	if err := f.checkSample(first); err != nil {
+		return nil, err
+	}
+	if l.Draws != nil {
+		if err := checkRepeats(ctx, f.densities, s.start, first); err != nil {
+			return nil, err
+		}
+	}
+	return s.checkpointed(ctx, f.fit, first, l.Weights)
+}
+
+type likelihoodFit[P any] struct {
+	Likelihood[P]
+	space     *space[P]
+	densities func(context.Context, []float64) ([]float64, error)
+	weights   []float64 // scaled so that the weighted scores' outer product is near the curvature
+	unit      float64   // Weights = unit · weights
+	used      int
+}
+
+func (f *likelihoodFit[P]) checkSample(densities []float64) error {
+	n := len(densities)
+	if f.Weights != nil && len(f.Weights) != n || f.Clusters != nil && len(f.Clusters) != n {
+		return fmt.Errorf("there are %d observations, %d weights and %d cluster labels; give one for each observation, or none", n, len(f.Weights), len(f.Clusters))
+	}
+	f.weights = slices.Repeat([]float64{1}, n)
+	copy(f.weights, f.Weights)
+	for i, w := range f.weights {
+		switch {
+		case !finite(w) || w < 0:
+			return fmt.Errorf("the weight of observation %d is %g; weights must be 0 or more", i+1, w)
+		case w > 0 && !finite(densities[i]):
+			return fmt.Errorf("at the start, observation %d has the log density %v; look for a missing value in it, or start elsewhere", i+1, densities[i])
+		case w > 0:
+			f.used++
+		}
+	}
+	if f.used <= len(f.space.names) {
+		return fmt.Errorf("%d observations cannot determine %d parameters; return one log density for each observation, not their sum", f.used, len(f.space.names))
+	}
+	if f.Clusters != nil && groupBy(f.Clusters).count < 2 {
+		return errors.New("clustered errors need at least two clusters")
+	}
+	f.unit = floats.Dot(f.weights, f.weights) / floats.Sum(f.weights)
+	floats.Scale(1/f.unit, f.weights)
+	return nil
+}
+
+// terms are minus the weighted log densities.
+func (f *likelihoodFit[P]) terms(ctx context.Context, x []float64) ([]float64, error) {
+	densities, err := f.densities(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	if len(densities) != len(f.weights) {
+		return nil, fmt.Errorf("there are %d log densities, where there were %d at the start", len(densities), len(f.weights))
+	}
+	terms := make([]float64, len(densities))
+	for i, w := range f.weights {
+		if w > 0 {
+			terms[i] = -w * densities[i]
+		}
+	}
+	return terms, nil
+}
+
+func (f *likelihoodFit[P]) termSlopes(ctx context.Context, x []float64) ([][]float64, error) {
+	scores, err := onVector(f.space, f.Scores)(ctx, x)
+	if err != nil {
+		return nil, err
+	}
+	if len(scores) != len(f.weights) {
+		return nil, fmt.Errorf("Scores has %d rows for %d observations", len(scores), len(f.weights))
+	}
+	slopes := make([][]float64, len(scores))
+	for i, row := range scores {
+		if slopes[i] = make([]float64, len(row)); f.weights[i] > 0 {
+			floats.ScaleTo(slopes[i], -f.weights[i], row)
+		}
+	}
+	return slopes, nil
+}
+
+func (f *likelihoodFit[P]) problem(x []float64, step float64) optimize.Problem {
+	p := f.space.problem(x, step)
+	if p.Terms, p.Noise = f.terms, 1e-7; f.Scores != nil {
+		p.Derivatives = f.termSlopes
+	}
+	return p
+}
+
+func (f *likelihoodFit[P]) fit(ctx context.Context) (*Result, error) {
+	methods := f.Search.Methods
+	if len(methods) == 0 {
+		methods = []optimize.Method{optimize.BHHH{Iterations: 30, Tolerance: 1e-3}, optimize.BFGS{}}
+	}
+	found, trouble := f.space.minimize(ctx, f.problem(f.space.start, adaptive), methods)
+	if found == nil {
+		return nil, trouble
+	}
+	r := searched("Maximum likelihood", f.space.names, found, trouble)
+	r.lossName, r.loss = "Minus the log likelihood", func(ctx context.Context, x []float64) (float64, error) {
+		terms, err := f.terms(ctx, x)
+		return f.unit * floats.Sum(terms), err
+	}
+	terms, err := once(ctx, f.terms, found.X)
+	if err != nil {
+		return nil, err
+	}
+	r.add("observations", float64(f.used), "used in the fit")
+	r.addLikelihood(-f.unit*floats.Sum(terms), f.Weights == nil)
+	r.Diagnostics["fit"] = f.densityTable(terms)
+	if f.Draws != nil {
+		r.Method = "Simulated maximum likelihood"
+	}
+	if err := f.infer(ctx, r); err != nil {
+		r.note("There are no standard errors: %v.", err)
+	} else if f.Draws != nil {
+		f.addSimulationBias(ctx, r)
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	r.addSearch(found)
+	return r, trouble
+}
+
+func (r *Result) addLikelihood(value float64, unweighted bool) {
+	r.add("log_likelihood", value, "at the estimates")
+	if n, err := r.Statistic("observations"); unweighted && err == nil {
+		k := float64(len(r.Names))
+		r.add("aic", 2*k-2*value, "Akaike's criterion; lower is better")
+		r.add("bic", math.Log(n)*k-2*value, "Schwarz's criterion; lower is better")
+	}
+}
+
+func (f *likelihoodFit[P]) densityTable(terms []float64) *frame.Frame {
+	var densities []float64
+	for i, w := range f.weights {
+		if w > 0 {
+			densities = append(densities, -terms[i]/w)
+		}
+	}
+	slices.Sort(densities)
+	table := frame.Build("percentile", "log_density")
+	for _, percentile := range []int{0, 1, 5, 10, 25, 50, 75, 90, 95, 99, 100} {
+		table.Add(percentile, densities[percentile*(len(densities)-1)/100])
+	}
+	return table.Frame().Titled("Log densities of the observations")
+}
+
+func (f *likelihoodFit[P]) infer(ctx context.Context, r *Result) error {
+	rows, err := optimize.Jacobian(ctx, f.problem(r.Estimates, smoothStep))
+	if err != nil {
+		return err
+	}
+	slopes := fromRows(rows)
+	meat := gram(slopes)
+	outer, robust := meat, f.Errors == Sandwich || f.Weights != nil || f.Clusters != nil
+	if f.Weights != nil {
+		outer = gram(rescaled(slopes, precisions(mat.NewDiagDense(len(f.weights), f.weights)), nil))
+	}
+	curvature, lost := r.identify(outer)
+	kind := "outer product of the scores"
+	if f.Errors != OuterProduct {
+		hessian, err := f.hessian(ctx, r.Estimates, outer)
+		if err != nil {
+			return err
+		}
+		if kind = "Hessian"; curvature.nulls > 0 {
+			hessian = curvature.restrict(hessian)
+		}
+		rank := curvature.rank()
+		if curvature = spectrumOf(hessian); curvature.rank() < rank {
+			_, names := curvature.atFault(r.Names)
+			return fmt.Errorf("the likelihood does not curve downwards in %s, so this is not a peak; search from elsewhere, or ask for OuterProduct errors", listed(names))
+		}
+	}
+	bread := curvature.inverse()
+	covariance := bread
+	if robust {
+		if kind = "sandwich with the " + kind; f.Clusters != nil {
+			groups := groupBy(f.Clusters)
+			meat, kind = clusteredGram(slopes, groups), "clustered "+kind
+			r.addClusters(groups.count)
+		}
+		covariance = sandwich(bread, meat)
+	}
+	r.ErrorKind = kind
+	r.setCovariance(covariance, lost)
+	bread.Scale(1/f.unit, bread)
+	meat.Scale(f.unit*f.unit, meat)
+	r.setSensitivity(bread, prefixed("score of ", r.Names), meat, nil, lost)
+	return nil
+}
+
+// restrict removes from a the directions in which s has no variance, where a
+// differenced Hessian holds only noise.
+func (s spectrum) restrict(a *mat.Dense) *mat.Dense {
+	n := len(s.values)
+	if s.nulls == n {
+		return mat.NewDense(n, n, nil)
+	}
+	sizes := make([]float64, n)
+	for j, scale := range s.scale {
+		if scale > 0 {
+			sizes[j] = 1 / scale
+		}
+	}
+	return sandwich(rescaled(gram(s.vectors.Slice(0, n, s.nulls, n).T()), sizes, s.scale), a)
+}
+
+// hessian differences the gradient, in steps sized by how sharply the
+// likelihood falls in each parameter, so that units do not matter.
+func (f *likelihoodFit[P]) hessian(ctx context.Context, x []float64, outer *mat.Dense) (*mat.Dense, error) {
+	inner, wide := f.problem(x, smoothStep), f.space.problem(x, 1e-4)
+	for j, spread := range precisions(outer) {
+		if given := f.Search.Steps[f.space.names[j]]; spread > 0 {
+			spread = min(spread, f.space.upper[j]-f.space.lower[j])
+			inner.Steps[j], wide.Steps[j] = cmp.Or(given, 1e-4*spread), max(given, 3e-3*spread)
+		}
+	}
+	wide.Residuals = func(ctx context.Context, x []float64) ([]float64, error) {
+		at := inner
+		at.Start = x
+		rows, err := optimize.Jacobian(ctx, at)
+		if err != nil {
+			return nil, err
+		}
+		return columnSums(fromRows(rows)), nil
+	}
+	rows, err := optimize.Jacobian(ctx, wide)
+	if err != nil {
+		return nil, err
+	}
+	hessian := fromRows(rows)
+	hessian.Add(fromRows(rows), fromRows(rows).T())
+	hessian.Scale(0.5, hessian)
+	return hessian, nil
+}
+
+func prefixed(prefix string, names []string) []string {
+	joined := make([]string, len(names))
+	for i, name := range names {
+		joined[i] = prefix + name
+	}
+	return joined
+}
