@@ -1,0 +1,71 @@
+package estimate_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/pkg/estimate"
+	"github.com/hearth-econ/hearth/pkg/files"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+// must panics on an error, which fails the test at the caller's line.
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func microdata(t *testing.T, name string) *frame.Frame {
+	return must(files.Read(t.Context(), testenv.Shared(t, "micro/"+name+".csv")))
+}
+
+func near(t *testing.T, what string, got, want []float64, tolerance float64) {
+	t.Helper()
+	if len(got) != len(want) {
+		t.Fatalf("%s: got %v, want %v", what, got, want)
+	}
+	for i := range want {
+		if !(math.Abs(got[i]-want[i]) <= tolerance) {
+			t.Errorf("%s, value %d: got %.10g, want %.10g", what, i+1, got[i], want[i])
+		}
+	}
+}
+
+func statistics(r *estimate.Result, names ...string) (values []float64) {
+	for _, name := range names {
+		values = append(values, must(r.Statistic(name)))
+	}
+	return values
+}
+
+func noted(t *testing.T, r *estimate.Result, wanted ...string) {
+	t.Helper()
+	for _, want := range wanted {
+		if _, _, note := r.Table().Caption(); !strings.Contains(note, want) {
+			t.Errorf("the note lacks %q: %s", want, note)
+		}
+	}
+}
+
+func refused(t *testing.T, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("want an error with %q, got %v", want, err)
+	}
+}
+
+// rowsOf is a row for each observation: a one, then the named columns.
+func rowsOf(data *frame.Frame, names ...string) [][]float64 {
+	rows := make([][]float64, data.Len())
+	for i := range rows {
+		rows[i] = []float64{1}
+		for _, name := range names {
+			rows[i] = append(rows[i], must(data.Column(name)).Number(i))
+		}
+	}
+	return rows
+}
