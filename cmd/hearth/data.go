@@ -25,7 +25,6 @@ func dataCommand() *cobra.Command {
 	flags, format, options := cmd.Flags(), addFormatFlag(cmd), addReadingFlags(cmd)
 	flags.StringSliceVar(&options.Columns, "select", nil, "read only the columns `A,B,...`")
 	flags.BoolVar(&options.Raw, "raw", false, "keep names as written, and a publisher's table in its own shape")
-	flags.BoolVar(&options.Codes, "codes", false, "give Stata's numbers, not their value labels")
 	describe := flags.Bool("describe", false, "print each column's kind, counts and summary statistics")
 	head := flags.Uint("head", 0, "print only the first `N` rows")
 	out := flags.String("out", "", "save to `FILE` (.csv, .xlsx, .json, .tex, .md, .html) instead of printing")
@@ -73,6 +72,7 @@ func addReadingFlags(cmd *cobra.Command) *files.Options {
 	flags.StringSliceVar(&o.Missing, "missing", nil, "also read `A,B,...` as missing")
 	flags.StringSliceVar(&o.Text, "text", nil, "keep the columns `A,B,...` as text")
 	flags.StringSliceVar(&o.Dates, "dates", nil, "read the numbers in the columns `A,B,...` as dates")
+	flags.BoolVar(&o.Codes, "codes", false, "give Stata's numbers, not their value labels")
 	return o
 }
 

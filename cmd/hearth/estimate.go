@@ -20,11 +20,11 @@ func estimateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "estimate PAPER",
 		Short: "Run a paper's estimator on your data, or on synthetic data",
-		Long: "Run a paper's estimator on your data or, without --data, on synthetic data from its model.\n" +
+		Long: "Run a paper's estimator on your data or, without --data, on synthetic data or its printed targets.\n" +
 			"Text, Markdown, LaTeX and HTML show the whole report; CSV and JSON show the estimates, or one --table.\n" +
 			"The reading options are those of \"hearth data\", and apply to every file.",
 		Example: "  hearth estimate gobillon --columns\n  hearth estimate gobillon --example examples\n" +
-			"  hearth estimate gobillon --data panel.dta --checkpoint progress.json",
+			"  hearth estimate gobillon --data housing.dta --data wealth.csv",
 		Args: oneArgument("paper"),
 	}
 	flags, settings, format, options := cmd.Flags(), addSetFlag(cmd), addFormatFlag(cmd), addReadingFlags(cmd)
@@ -33,7 +33,6 @@ func estimateCommand() *cobra.Command {
 	checkpoint := flags.String("checkpoint", "", "save progress to `FILE`, and resume from it")
 	columns := flags.Bool("columns", false, "list the columns that the data must have")
 	example := flags.String("example", "", "write synthetic example files to `DIR`")
-	labels := flags.Bool("labels", false, "read Stata's value labels, not their numbers")
 	for _, other := range []string{"data", "table", "checkpoint"} {
 		cmd.MarkFlagsMutuallyExclusive("columns", "example", other)
 	}
@@ -55,17 +54,18 @@ func estimateCommand() *cobra.Command {
 		} else if *example != "" {
 			return writeExamples(cmd, p, *settings, *example)
 		}
-		options.Codes = !*labels
 		data, err := readDatasets(cmd, p, *paths, *options)
 		if err != nil {
 			return err
 		}
 		report, err := p.Estimate(cmd.Context(), *settings, paper.Estimation{Data: data, Checkpoint: *checkpoint})
-		if err != nil {
+		if err != nil && !options.Codes && strings.Contains(err.Error(), "text") && strings.Contains(strings.Join(*paths, " "), ".dta") {
+			return fmt.Errorf("%w; --codes reads Stata's labelled values as numbers", err)
+		} else if err != nil {
 			return err
 		}
 		if len(data) == 0 {
-			cmd.PrintErrln("No --data was given, so these estimates come from synthetic data.")
+			cmd.PrintErrln("No --data was given, so these estimates rest on synthetic data or the paper's printed targets.")
 		}
 		return printReport(cmd, format, report, *table)
 	}
