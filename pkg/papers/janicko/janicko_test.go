@@ -83,6 +83,9 @@ func TestClosedFormSolvesTheEquations(t *testing.T) {
 		for _, reading := range []*string{&p.GoodsMarket, &p.Regulation} {
 			*reading = []string{asTables, asPrinted}[random.IntN(2)]
 		}
+		if p.Regulation == asPrinted {
+			p.Psi /= 4 // in levels, the paper's value leaves builders no price at which they break even
+		}
 		closed, err := p.steadyState(t.Context())
 		if err != nil {
 			t.Fatal(err)
