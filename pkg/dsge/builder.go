@@ -57,12 +57,11 @@ func (b *builder) residual(e modfile.Equation) *expr.Node {
 
 // standIn returns, at a lead or lag, the auxiliary that equals a formula.
 func (b *builder) standIn(formula *expr.Node, shift int) *expr.Node {
-	meaning := b.inOwnTerms(formula)
-	i, ok := b.known[meaning]
+	i, ok := b.known[formula]
 	if !ok {
 		i = b.size()
-		b.known[meaning] = i
-		b.auxiliaries = append(b.auxiliaries, auxiliary{meaning, b.graph.Binary(expr.Sub, b.graph.Ref(expr.Endo, i, 0), formula)})
+		b.known[formula] = i
+		b.auxiliaries = append(b.auxiliaries, auxiliary{b.inOwnTerms(formula), b.graph.Binary(expr.Sub, b.graph.Ref(expr.Endo, i, 0), formula)})
 	}
 	return b.graph.Ref(expr.Endo, i, shift)
 }

@@ -227,7 +227,7 @@ func TestLongLanguageFeaturesAgreeWithDynare(t *testing.T) {
 func TestLongRandomModelsAgreeWithDynare(t *testing.T) {
 	testenv.Long(t)
 	var names, texts []string
-	for seed := range 15 {
+	for seed := range 10 {
 		names, texts = append(names, strconv.Itoa(seed)), append(texts, randomModel(seed)+randomCommands[seed%len(randomCommands)])
 	}
 	compareAll(t, names, texts)

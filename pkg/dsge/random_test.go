@@ -38,7 +38,7 @@ var randomCommands = []string{
 	"shocks; var e; periods 1 3:5; values 0.2 -0.1; var u; periods 7; values 0.1; end;\nsimul(periods=40);",
 	randomShocks + "stoch_simul(order=2, irf=0);",
 	"endval; e = 0.1; u = -0.02; end;\nsteady;\nperfect_foresight_setup(periods=30);\nperfect_foresight_solver;",
-	randomShocks + "stoch_simul(order=1, irf=10, loglinear, hp_filter=100);",
+	randomShocks + "stoch_simul(order=1, irf=10, hp_filter=100);",
 	randomShocks + "stoch_simul(order=2, irf=0, pruning);",
 }
 

@@ -54,7 +54,8 @@ func (l *layout) meaning(i int) *expr.Node {
 func (l *layout) name(i, shift int) string {
 	meaning := l.meaning(i)
 	name := fmt.Sprintf("auxiliary_%d", i-len(l.file.Endo)+1)
-	if meaning.Op == expr.Endo || meaning.Op == expr.Exo {
+	// An old expectation of a variable is not that variable.
+	if isVariable(meaning) && (meaning.Shift <= 0 || shift >= 0) {
 		name, shift = l.file.Name(meaning), shift+meaning.Shift
 	}
 	if shift != 0 {
