@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -116,7 +117,7 @@ func (p Params) intervals(ctx context.Context, precise []float64, sim simulation
 	if err != nil {
 		return nil, err
 	}
-	out := frame.Build("effect", "value", "std_error", "low", "high")
+	out := frame.Build("effect", "value", "se", "low", "high")
 	for j, e := range effects {
 		values := make([]float64, len(draws))
 		for i := range draws {
@@ -131,7 +132,7 @@ func (p Params) intervals(ctx context.Context, precise []float64, sim simulation
 	return out.Frame().Decimals(2), nil
 }
 
-var errUninformative = errors.New("the surveys say too little about the coefficients for confidence intervals; use larger surveys, or parameters at which all three choices are common")
+var errUninformative = errors.New("the surveys say too little about the coefficients; they must be large, with all three choices common and every trait varying")
 
 // thinned keeps evenly spaced households, each standing for its neighbours.
 func (sim simulation) thinned(households, replications int) simulation {
@@ -161,17 +162,11 @@ func (s *Solution) intervalsTable(ctx context.Context) (*frame.Frame, error) {
 		if err != nil {
 			return nil, err
 		}
-		_, scores, err := p.likelihood(slices.Concat(housing, wealth)).evaluate(ctx, p.vector())
+		given, err := p.search(ctx, housing, wealth, p.vector(), estimate.Search{Skip: true})
 		if err != nil {
 			return nil, err
 		}
-		var information, covariance mat.SymDense
-		information.SymOuterK(1, mat.NewDense(len(scores), len(coefficientNames), slices.Concat(scores...)).T())
-		var factors mat.Cholesky
-		if !factors.Factorize(&information) || factors.InverseTo(&covariance) != nil {
-			return nil, errUninformative
-		}
-		table, err := p.intervals(ctx, measure(s.rise, s.loan), p.simulation(), &covariance)
+		table, err := p.intervals(ctx, measure(s.rise, s.loan), p.simulation(), given.covariance)
 		if err != nil {
 			return nil, err
 		}

@@ -155,7 +155,7 @@ func TestScoresMatchDifferences(t *testing.T) {
 				continue // its formula changes there, and differences would straddle the change
 			}
 			p.LikelihoodDraws = 3
-			l, v := p.likelihood(sampleRecords(t, p, 16)), p.vector()
+			l, v := p.likelihood(sampleRecords(t, p, 14)), p.vector()
 			_, scores, _ := l.evaluate(t.Context(), v)
 			for j, name := range coefficientNames {
 				const step = 1e-6

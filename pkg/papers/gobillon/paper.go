@@ -42,8 +42,9 @@ var Paper = &paper.Spec[Params]{
 		{Name: "extra_owners", Title: "Who buys because of the loan", Make: solved(loanFigure)},
 		{Name: "targeting", Title: "Extra owners against cost", Make: targetingFigure},
 	},
-	Score:    Scorecard,
-	Datasets: datasets(),
+	Score:     Scorecard,
+	Estimator: Estimate,
+	Datasets:  datasets(),
 }
 
 // Table computes one of the tables that Paper.Contents lists.

@@ -23,14 +23,23 @@ func small() Params {
 
 func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance }
 
-func TestScorecard(t *testing.T) { scoretest.Guard(t, must(Scorecard(t.Context()))) }
+func TestScorecard(t *testing.T) {
+	card := must(Scorecard(t.Context()))
+	scoretest.Guard(t, card)
+	missed := card.Where("verdict", "fitted").Where("row", "income_keur", "owners_number", "all_max_value").
+		Filter(func(r frame.Row) bool { return !near(r.Number("computed")/r.Number("published"), 1, 5e-4) })
+	if missed.Err() != nil || missed.Len() > 0 {
+		t.Errorf("the defaults miss their targets; set them to what Calibrate gives:\n%v", missed)
+	}
+}
 
-func TestDefaultsAreCalibrated(t *testing.T) {
-	p, moved := Defaults(), Defaults()
-	moved.Kappa, moved.Income.Constant, moved.SubsidyScale = -1, 11.5, 2
-	fitted := must(Calibrate(t.Context(), moved))
-	if !near(fitted.Kappa, p.Kappa, 1e-4) || !near(fitted.Income.Constant, p.Income.Constant, 1e-4) || !near(fitted.SubsidyScale, p.SubsidyScale, 1e-4) {
-		t.Errorf("fitted kappa %g, income constant %g and subsidy scale %g", fitted.Kappa, fitted.Income.Constant, fitted.SubsidyScale)
+func TestCalibrateMeetsItsTargets(t *testing.T) {
+	p := small()
+	p.Kappa, p.Income.Constant, p.SubsidyScale = -1, 11.5, 2
+	l := must(Solve(t.Context(), must(Calibrate(t.Context(), p)))).loan
+	all, owners := l.benchmark(anyChoice), l.benchmark(own).Count
+	if !near(all.Income/all.Count, targetIncome, 1e-3) || !near(all.gain()/all.Count, targetMaxValueRise, 1e-3) || !near(owners, targetOwners, 400) {
+		t.Errorf("mean income %g, mean rise %g and %g owners", all.Income/all.Count, all.gain()/all.Count, owners)
 	}
 }
 

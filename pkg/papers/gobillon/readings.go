@@ -38,7 +38,7 @@ func readingsTable(ctx context.Context, p Params) (*frame.Frame, error) {
 		if err != nil {
 			return nil, err
 		}
-		out := frame.Build("change", "kappa", "income", "renters", "owners_50p", "price", "income_binds_pct", "extra_owners", "windfall_pct")
+		out := frame.Build("change", "kappa", "income", "renters", "owners_50p", "price", "binds", "extra", "windfall")
 		card := newCard()
 		printed := func(table, row, column string) float64 {
 			value, _ := card.Printed(table).Value(row, column) // a test checks this row
@@ -51,7 +51,7 @@ func readingsTable(ctx context.Context, p Params) (*frame.Frame, error) {
 			out.Add(row...)
 		}
 		return out.Frame().Decimals(0).Decimals(3, "kappa").Noted(syntheticNote + " A smaller simulation than the other tables', with kappa fitted again in each row. " +
-			"Income and price are means in euros; income_binds_pct uses imputed wealth; the last two columns are for the loan."), nil
+			"Income and price are means in euros; binds is the % limited by income, on imputed wealth; extra owners and windfall (%) are the loan's."), nil
 	})
 }
 
@@ -87,7 +87,7 @@ func likelihoodTable(ctx context.Context, p Params) (*frame.Frame, error) {
 		return nil, err
 	}
 	records := slices.Concat(housing, wealth)
-	out := frame.Build("method", "log_likelihood", "difference", "simulation_error", "largest_difference")
+	out := frame.Build("method", "log_likelihood", "difference", "expected_bias", "simulation_error", "worst")
 	var reference []float64
 	for _, method := range []struct {
 		name     string
@@ -113,7 +113,8 @@ func likelihoodTable(ctx context.Context, p Params) (*frame.Frame, error) {
 		if method.draws == 0 || method.marginal {
 			squares = math.NaN()
 		}
-		out.Add(method.name, total, difference, math.Sqrt(squares), largest)
+		out.Add(method.name, total, difference, -squares/2, math.Sqrt(squares), largest)
 	}
-	return out.Frame().Decimals(3).Noted("Synthetic surveys, at the parameters that drew them. Differences are from the fine rule: in all, and for the worst household."), nil
+	return out.Frame().Decimals(3).Noted("Synthetic surveys, at the parameters that drew them. Differences are from the fine rule: in all, and for the worst household. " +
+		"The log of a simulated probability is biased down by about half its variance."), nil
 }
