@@ -11,4 +11,5 @@
 // [Solve] simulates the market under all six scenarios, and [SolveScenarios] under
 // some. [Solution.Effects] gives extra births, prices and the allowance's cost.
 // [FixedPriceEffects] does so in a fraction of a second, with prices held still.
+// [Estimate] runs the paper's estimator on a household file or on synthetic data.
 package szabo

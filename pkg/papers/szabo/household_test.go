@@ -84,9 +84,3 @@ func TestTinyCaseMatchesReference(t *testing.T) {
 	}
 }
 
-func BenchmarkFixedPrices(b *testing.B) {
-	economy := economyOf(Defaults(), "allowance")
-	for b.Loop() {
-		must(atFixedPrices(b.Context(), economy))
-	}
-}

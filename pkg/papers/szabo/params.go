@@ -6,6 +6,8 @@ type Params struct {
 	Reading string `param:"reading,preset" choices:"literal|calibrated|printed" meaning:"a preset for the points that the paper leaves open"`
 
 	Tastes
+	Search string `param:"search" choices:"trust_simplex|coordinate" meaning:"how estimation searches: a trust region and then a simplex, or the paper's one parameter at a time"`
+
 	Budget
 	Guesses
 	Market
@@ -122,6 +124,7 @@ type Entrants struct {
 // Defaults returns the paper's parameters under the literal reading.
 func Defaults() Params {
 	return Params{
+		Search: "trust_simplex",
 		Tastes: Tastes{Beta: 1 / 1.1025, GammaLow: 1.4140, GammaHigh: 1.6524, ChildrenLow: 0.8790, ChildrenHigh: 0.5394,
 			Crowding: 0.9330, Distance: -1.0790, Ownership: 1.0522},
 		Budget: Budget{Interest: 0.05, DownPayment: 0.5, Rent: 0.05, MovingCost: 0.1, Tax: 0.42, JoblessPay: 960,

@@ -42,17 +42,9 @@ func vary(ctx context.Context, p Params, variation string) (context.Context, Par
 	return ctx, p, p.check()
 }
 
-// headline is a row of the table robustness.
-func headline(ctx context.Context, p Params, variation string) ([]any, error) {
-	ctx, p, err := vary(ctx, p, variation)
-	if err != nil {
-		return nil, err
-	}
-	sol, err := SolveScenarios(ctx, p, "allowance", "allowance_low_rate")
-	if err != nil {
-		return nil, err
-	}
-	fixed, err := FixedPriceEffects(ctx, p, "allowance")
+// headline is the numbers in a row of the table robustness.
+func (sol *Solution) headline(ctx context.Context) ([]any, error) {
+	fixed, err := FixedPriceEffects(ctx, sol.params, "allowance")
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +54,7 @@ func headline(ctx context.Context, p Params, variation string) ([]any, error) {
 	}
 	perBirth, err := sol.Effects().Value("allowance", "cost_per_birth")
 	base, both := sol.under("baseline"), sol.under("allowance_low_rate")
-	return []any{variation, base.mean(firstCohortOf(everyone), children).mean, fixedGain,
+	return []any{base.mean(firstCohortOf(everyone), children).mean, fixedGain,
 		sol.gain("allowance", everyone), sol.gain("allowance_low_rate", everyone), both.peakRise(base, 0).mean, both.peakRise(base, 1).mean,
 		100 * sol.change("allowance_low_rate", firstCohortOf(lowLow), livingIn("small_central")).mean, perBirth}, err
 }
@@ -77,6 +69,18 @@ func (sol *Solution) gain(scenario string, e education) float64 {
 	return sol.under(scenario).mean(firstCohortOf(e), children).percentAbove(sol.outcomes[0].mean(firstCohortOf(e), children)).mean
 }
 
+func variedHeadline(ctx context.Context, p Params, variation string) ([]any, error) {
+	ctx, p, err := vary(ctx, p, variation)
+	if err != nil {
+		return nil, err
+	}
+	sol, err := SolveScenarios(ctx, p, "allowance", "allowance_low_rate")
+	if err != nil {
+		return nil, err
+	}
+	return sol.headline(ctx)
+}
+
 func robustness(ctx context.Context, p Params) (*frame.Frame, error) {
 	for _, variation := range variations {
 		if _, _, err := vary(ctx, p, variation); err != nil {
@@ -88,11 +92,11 @@ func robustness(ctx context.Context, p Params) (*frame.Frame, error) {
 	table := frame.Build(robustnessColumns...)
 	for _, variation := range variations {
 		bar.Status("%s", variation)
-		row, err := headline(ctx, p, variation)
+		row, err := variedHeadline(ctx, p, variation)
 		if err != nil {
 			return nil, fmt.Errorf("variation %s: %w", variation, err)
 		}
-		table.Add(row...)
+		table.Add(append([]any{variation}, row...)...)
 		bar.Add(1)
 	}
 	return captionRobustness(table.Frame()), nil

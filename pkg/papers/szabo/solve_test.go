@@ -108,7 +108,7 @@ func TestEveryExhibitIsMade(t *testing.T) {
 	sol := must(Solve(t.Context(), p))
 	spec := describe(func(context.Context, Params) (*Solution, error) { return sol, nil })
 	for _, table := range spec.Tables {
-		if slices.Contains([]string{"robustness", "robustness_recorded", "recovery", "supply_calibration"}, table.Name) {
+		if slices.Contains([]string{"robustness", "robustness_recorded", "recovery", "recovery_recorded"}, table.Name) {
 			continue
 		}
 		if made, err := spec.Table(t.Context(), p, table.Name); err != nil || made.Len() == 0 {
