@@ -83,4 +83,3 @@ func TestTinyCaseMatchesReference(t *testing.T) {
 		}
 	}
 }
-

@@ -43,8 +43,8 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "moments", Title: "The twenty targeted moments", Make: momentBands},
 			{Name: "sensitivity", Title: "How each moment responds to each parameter", Make: sensitivity},
 			{Name: "loss_slices", Title: "The loss along each parameter (synthetic targets)", Make: lossSlices},
-{Name: "recovery", Title: "How near each search comes to the truth (synthetic data)", Make: recovery},
-{Name: "recovery_recorded", Title: "How near each search comes to the truth (synthetic data, stored)", Make: recorded("recovery", captionRecovery)},
+			{Name: "recovery", Title: "How near each search comes to the truth (synthetic data)", Make: recovery},
+			{Name: "recovery_recorded", Title: "How near each search comes to the truth (synthetic data, stored)", Make: recorded("recovery", captionRecovery)},
 			{Name: "supply_calibration", Title: "New supply that brings mean prices to their targets", Make: calibrateSupply},
 		},
 		Figures: []paper.Figure[Params]{
@@ -65,9 +65,9 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "against_printed", Title: "Effects on completed fertility, here and in Table 7", Make: solved(solve, (*Solution).againstPrinted)},
 			{Name: "allowance_by_age", Title: "Extra children from the allowance at fixed prices", Make: allowanceByAge},
 		},
-		Score: Scorecard,
-Estimator: Estimate,
-Datasets: []paper.Dataset[Params]{households},
+		Score:     Scorecard,
+		Estimator: Estimate,
+		Datasets:  []paper.Dataset[Params]{households},
 	}
 }
 

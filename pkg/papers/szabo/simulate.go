@@ -2,6 +2,7 @@ package szabo
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 
 	"github.com/hearth-econ/hearth/pkg/frame"

@@ -108,7 +108,8 @@ func TestEveryExhibitIsMade(t *testing.T) {
 	sol := must(Solve(t.Context(), p))
 	spec := describe(func(context.Context, Params) (*Solution, error) { return sol, nil })
 	for _, table := range spec.Tables {
-		if slices.Contains([]string{"robustness", "robustness_recorded", "recovery", "recovery_recorded"}, table.Name) {
+		// The slow tables have tests of their own, and figures 10 and 11 draw the last two.
+		if slices.Contains([]string{"robustness", "robustness_recorded", "recovery", "recovery_recorded", "sensitivity", "loss_slices"}, table.Name) {
 			continue
 		}
 		if made, err := spec.Table(t.Context(), p, table.Name); err != nil || made.Len() == 0 {
