@@ -30,7 +30,6 @@ type browser struct {
 
 func newBrowser(t *testing.T) *browser {
 	t.Helper()
-	testenv.Long(t)
 	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testenv.Program(t, "chromium")), chromedp.NoSandbox, chromedp.DisableGPU, chromedp.WindowSize(1280, 1000),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),

@@ -97,6 +97,7 @@ func TestLongGonbFollowsTheRulesOfCells(t *testing.T) {
 func TestGonbAndTheRunnerGiveTheSameTables(t *testing.T) {
 	testenv.Study(t)
 	l := newRealLab(t)
+	t.Setenv("HEARTH_CACHE", t.TempDir()) // the kernel keeps its own, so each computes its tables
 	notebooks := filepath.Join(l.workspace, "notebooks")
 	check(t, fs.WalkDir(os.DirFS(notebooks), ".", func(name string, _ fs.DirEntry, err error) error {
 		if !strings.HasSuffix(name, ".ipynb") {
@@ -104,7 +105,7 @@ func TestGonbAndTheRunnerGiveTheSameTables(t *testing.T) {
 		}
 		t.Run(name, func(t *testing.T) {
 			path, out := filepath.Join(notebooks, name), t.TempDir()
-			check(t, Run(run.WithoutCache(t.Context()), path, out, io.Discard))
+			check(t, Run(t.Context(), path, out, io.Discard))
 			want, got := readBook(t, out, filepath.Base(name)).Tables(), l.execute(t, path).Tables()
 			if len(got) != len(want) {
 				t.Fatalf("gonb showed %d named tables, and the runner %d", len(got), len(want))

@@ -60,8 +60,8 @@ func (b *browser) pressUntil(condition, source, key string, options ...chromedp.
 	b.expect(condition)
 }
 
-func TestLongLifeInJupyterLab(t *testing.T) {
-	testenv.Long(t)
+func TestLifeInJupyterLab(t *testing.T) {
+	testenv.Study(t)
 	l, b := newRealLab(t), newBrowser(t)
 	const draw = "%%\nshow.Chart(chart.Lines(models.Mortgage(100, 0.04, 30), \"year\", \"debt\").Title(\"Debt\"))"
 	book := notebook.New("import \"workspace/models\"\n"+string(readBook(t, l.workspace, startNotebook).Cells[1].Source), draw, draw+"\nshow.Table(models.Mortgage(100, 0.04, 3))", "%%")

@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/testenv"
 )
 
 const allDrawn = `$$(".hearth-chart").every(c => c.dataset.drawn === "live" && c.querySelector("svg path, canvas"))`
@@ -36,6 +37,7 @@ func (b *browser) openOffline(path string) {
 }
 
 func TestLongPageWorksFromDisk(t *testing.T) {
+	testenv.Long(t)
 	b, out := newBrowser(t), t.TempDir()
 	const title = `</script><img src=x onerror="window.broken=1"><!--`
 	path := saved(t, "const title = `"+title+"`", `%%

@@ -7,11 +7,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
 	"github.com/hearth-econ/hearth/internal/catalog"
-	"github.com/hearth-econ/hearth/kernel/internal/runner"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -63,11 +63,8 @@ func (r *replication) run(ctx context.Context) (*frame.Frame, error) {
 	if err := r.prepare(); err != nil {
 		return nil, err
 	}
-	started, cells := time.Now(), 0
-	for _, j := range r.jobs {
-		cells += runner.Count(j.book)
-	}
-	bar := show.Progress("replicating", cells)
+	r.report.FromNothing = slices.Contains(run.Environment(ctx), "HEARTH_NO_CACHE=true")
+	started, bar := time.Now(), show.Progress("running", 0)
 	defer bar.Done()
 	err := run.Each(run.WithWorkers(ctx, min(run.Workers(ctx), mostAtOnce)), len(r.jobs), func(_, i int) error {
 		r.runOne(ctx, i, bar)
@@ -105,9 +102,10 @@ func (r *replication) prepare() error {
 
 func (r *replication) runOne(ctx context.Context, i int, bar *show.Bar) {
 	j, part, started := r.jobs[i], r.report.Parts[i], time.Now()
+	j.ownMemo = r.report.FromNothing // or every cell would solve the model again
 	part.Err = j.run(ctx, bar)
 	if part.Err == nil && i < len(r.papers) {
-		bar.Status("%s scorecard", j.name)
+		bar.Status("%s, scorecard", j.name)
 		part.Scorecard, part.Err = r.papers[i].Scorecard(ctx)
 	}
 	part.Book, part.Files, part.Elapsed = j.book, j.tableFiles(), time.Since(started)

@@ -9,6 +9,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/paper"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -65,6 +66,7 @@ func TestOnePapersFailureSparesTheOthers(t *testing.T) {
 }
 
 func TestLongScorecardFilters(t *testing.T) {
+	testenv.Long(t)
 	b := newBrowser(t)
 	out, _ := replicated(t) // one paper fails by design
 	const shown = `$$("#scorecard tbody tr").filter(r => r.offsetHeight).map(r => r.cells[2].textContent).join()`

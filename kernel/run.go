@@ -30,7 +30,7 @@ func Run(ctx context.Context, path, outDir string, transcript io.Writer) error {
 	if err != nil {
 		return err
 	}
-	bar := show.Progress(j.name, runner.Count(j.book))
+	bar := show.Progress("running", 0)
 	err = j.run(ctx, bar)
 	bar.Done()
 	if !j.started {
@@ -44,6 +44,7 @@ func Run(ctx context.Context, path, outDir string, transcript io.Writer) error {
 type job struct {
 	path, name, outDir string
 	book               *notebook.Notebook
+	ownMemo            bool
 	started            bool // whether there are new outputs to write
 }
 
@@ -75,17 +76,14 @@ func checkWritable(dir string) error {
 func (j *job) target(ending string) string { return filepath.Join(j.outDir, j.name+ending) }
 
 func (j *job) run(ctx context.Context, bar *show.Bar) error {
-	current := 0
-	err := runner.Run(ctx, j.book, runner.Settings{Dir: filepath.Dir(j.path), Report: func(cell int, status string) {
-		if cell != current && current > 0 {
-			bar.Add(1)
-		}
+	current, cells := 0, runner.Count(j.book)
+	err := runner.Run(ctx, j.book, runner.Settings{Dir: filepath.Dir(j.path), OwnMemo: j.ownMemo, Report: func(cell int, status string) {
 		current = cell
-		bar.Status("%s", strings.TrimSpace(fmt.Sprintf("%s cell %d %s", j.name, cell, status)))
+		if status, _, _ = strings.Cut(status, ","); status != "" { // the line must fit a terminal
+			status = fmt.Sprintf(" (%.32s)", status)
+		}
+		bar.Status("%.16s, cell %d of %d%s", j.name, cell, cells, status)
 	}})
-	if current > 0 {
-		bar.Add(1)
-	}
 	j.started = ctx.Err() == nil && (err == nil || current > 0)
 	if err != nil {
 		return fmt.Errorf("%s: %w", filepath.Base(j.path), err)

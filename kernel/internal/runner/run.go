@@ -19,6 +19,9 @@ import (
 type Settings struct {
 	Dir string // the cells' working directory, usually the notebook's folder
 
+	// OwnMemo gives the cells an empty memo that ends with the run, in place of the user's.
+	OwnMemo bool
+
 	// Report, if set, hears which code cell is running and what its progress bar says.
 	Report func(cell int, status string)
 }
@@ -150,6 +153,9 @@ func (s *session) open(ctx context.Context, temp string) (err error) {
 			return err
 		}
 		s.environment = append(s.environment, "HEARTH_CACHE="+cache)
+	}
+	if s.OwnMemo {
+		s.environment = append(s.environment, "HEARTH_CACHE="+filepath.Join(temp, "_cache"), "HEARTH_NO_CACHE=false")
 	}
 	s.builder, err = newBuilder(ctx, temp, modules)
 	return err

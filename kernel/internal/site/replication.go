@@ -6,7 +6,6 @@ import (
 	"io"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"time"
 
@@ -18,8 +17,9 @@ import (
 
 // Replication is the report of one run over several notebooks.
 type Replication struct {
-	Parts      []*Part
-	Everything bool // whether the run named no paper
+	Parts       []*Part
+	Everything  bool // whether the run named no paper
+	FromNothing bool // whether it kept away from the disk memo
 
 	Command   string
 	Facts     [][2]string
@@ -46,7 +46,7 @@ func (r *Replication) Describe(ctx context.Context, version string, started time
 	}
 	r.Command += fmt.Sprintf(" --seed %d --no-cache", run.Seed(ctx))
 	memo := "on: results that this code had already computed were read from disk, so a first run takes longer"
-	if slices.Contains(run.Environment(ctx), "HEARTH_NO_CACHE=true") {
+	if r.FromNothing {
 		memo = "off: every result was computed in this run"
 	}
 	version = "source hash " + version

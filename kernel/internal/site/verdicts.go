@@ -10,7 +10,7 @@ import (
 
 var meanings = map[score.Verdict]string{
 	score.Exact:       "within one unit of the last digit that its column prints",
-	score.Close:       "within 10% of the printed value, and of its change from the baseline where there is one",
+	score.Close:       "within 10% of the printed value; under a shock or a policy, its change from the baseline must also be right, to 10% of the largest printed change in its series",
 	score.Differs:     "neither; the note gives the likely cause",
 	score.Fitted:      "a target of calibration, so no evidence however near",
 	score.Input:       "taken from the paper as given",

@@ -95,7 +95,7 @@ func mend(dir string) error {
 // program, or is "" if there is none.
 func (m Modules) Edited() string {
 	for path, content := range sourceFiles {
-		if !strings.HasPrefix(path, "pkg/") || strings.HasSuffix(path, "_test.go") {
+		if !strings.HasPrefix(path, "pkg/") || strings.HasSuffix(path, "_test.go") || strings.Contains(path, "/testdata/") {
 			continue
 		}
 		if found, err := os.ReadFile(filepath.Join(m.Hearth, path)); err != nil || !bytes.Equal(found, content) {
