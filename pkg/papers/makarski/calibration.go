@@ -84,10 +84,12 @@ func tableT2(_ context.Context, p Params) (*frame.Frame, error) {
 // tableCalibration sets the calibrated steady state beside the one that the printed parameters give.
 func tableCalibration(ctx context.Context, p Params) (*frame.Frame, error) {
 	var both [2]opening
-	for i, calibrate := range []bool{true, false} {
+	fitted, given, printed := p, p, Defaults()
+	fitted.Calibrate, fitted.Phi, fitted.Beta, fitted.D = true, printed.Phi, printed.Beta, printed.D
+	given.Calibrate = false
+	for i, version := range []Params{fitted, given} {
 		var err error
-		p.Calibrate = calibrate
-		if both[i], err = open(ctx, p); err != nil {
+		if both[i], err = open(ctx, version); err != nil {
 			return nil, err
 		}
 	}

@@ -200,6 +200,17 @@ func TestEstimateTakesTargets(t *testing.T) {
 	}
 }
 
+func TestSettingsThatCannotWorkAreExplained(t *testing.T) {
+	for want, p := range map[string]Params{
+		"calibrate=false": with(t, "phi=0.5"), "lower one": with(t, "s1=0.5", "s2=0.5"),
+		"raise children_3": with(t, "s1=0.01", "s2=0.49", "s3=0.5", "change=0.6"), "alpha": {},
+	} {
+		if _, err := Solve(t.Context(), p); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
 func TestEveryExhibit(t *testing.T) {
 	p := with(t, "draws=3", "horizon=200")
 	for _, table := range Paper.Tables {

@@ -1,6 +1,7 @@
 package makarski
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/hearth-econ/hearth/pkg/param"
@@ -88,6 +89,9 @@ func Defaults() Params {
 func (p Params) validate() error {
 	if err := param.Validate(p); err != nil {
 		return err
+	}
+	if printed := Defaults(); p.Calibrate && (p.Phi != printed.Phi || p.Beta != printed.Beta || p.D != printed.D) {
+		return errors.New("phi, beta and d are calibrated, so setting them would change nothing; set calibrate=false too, or change the targets hours, interest and investment")
 	}
 	if mothers := p.Share1 + p.Share2 + p.Share3; mothers > 1+1e-12 {
 		return fmt.Errorf("s1, s2 and s3 add up to %.4g; they are shares of all families, so lower one", mothers)
