@@ -127,3 +127,18 @@ func (t *tabulated) at(x float64) float64 {
 	log, _ := t.inLogs(math.Log(max(x, 1e-300)))
 	return math.Exp(log)
 }
+
+// each sets out to outer·t(inner·x) for each x, and to 0 where x is.
+func (t *tabulated) each(out []float64, outer float64, xs []float64, inner float64) {
+	out = out[:len(xs)]
+	for k, x := range xs {
+		x *= inner
+		bits := math.Float64bits(x) >> pieceShift
+		if i := bits - firstPiece; i < uint64(len(t.pieces)) {
+			p, d := &t.pieces[i], x-math.Float64frombits(bits<<pieceShift)
+			out[k] = outer * (p[0] + d*(p[1]+d*(p[2]+d*p[3])))
+		} else if out[k] = 0; x > 0 {
+			out[k] = outer * t.at(x)
+		}
+	}
+}

@@ -18,10 +18,8 @@ func (w *worker) save(ctx context.Context, p *place, out table) error {
 			w.best[i] = f.utility(x)
 		}
 	} else {
-		perWeight := 1 / w.weight
-		for j, v := range w.value {
-			w.worth[j] = u.inverse(v * perWeight)
-		}
+		copy(w.endogenous, w.value)
+		u.invert(w.worth, 1/w.weight, w.endogenous)
 		if !sol.model.GridSearch {
 			w.envelope(out.policy)
 		} else if err := w.searchSavings(ctx, out.policy); err != nil {
@@ -32,12 +30,18 @@ func (w *worker) save(ctx context.Context, p *place, out table) error {
 	if rest*u.degree < 0 { // the shift bounds it, up to rounding
 		rest = 0
 	}
-	for i, v := range w.best {
-		out.worth[i], out.thrift[i] = u.inverse((v+rest)*perScale), f.thrift(out.policy[i])
-		if math.IsInf(v, -1) {
-			out.worth[i] = unaffordable
-		}
-		total += out.worth[i] + out.thrift[i]
+	for i := range w.best {
+		w.best[i] += rest
+	}
+	hopeless := 0
+	for hopeless < len(grid) && math.IsInf(w.best[hopeless], -1) {
+		hopeless++
+	}
+	u.invert(out.worth, perScale, w.best)
+	clear(out.worth[:hopeless])
+	f.thrifts(out.thrift, out.policy)
+	for i, worth := range out.worth {
+		total += worth + out.thrift[i]
 	}
 	if !isReal(total) {
 		return fmt.Errorf("values overflow at %v; state money in units near 1, and move a RiskAversion that is almost 1 to 1", p.State)
@@ -50,22 +54,22 @@ func (w *worker) save(ctx context.Context, p *place, out table) error {
 // back, so each stretch offers its plan to the points that it covers, and each
 // point keeps the best.
 func (w *worker) envelope(consumption []float64) {
-	sol, f, u := w.sol, &w.felicity, w.sol.curve
-	grid, savings, cash := sol.cash.Points(), sol.savings, w.endogenous
+	sol, t := w.sol, &w.trials
+	grid, savings, cash, worths := sol.cash.Points(), sol.savings, w.endogenous, w.worth
 	ceiling := 1e6 * grid[len(grid)-1] // consumption where saving is worthless
 	for j, marginal := range w.marginal {
-		if cash[j] = savings[j] + ceiling; marginal > 0 {
-			cash[j] = savings[j] + f.spending(u.slopeInverse.at(marginal), ceiling)
+		if cash[j] = 0; marginal < 0 {
+			w.marginal[j] = 0
 		}
 	}
-	try := func(i int, c, later float64) {
-		if v := f.utility(c) + later; v > w.best[i] {
-			w.best[i], consumption[i] = v, c
-		}
+	sol.curve.slopeInverse.add(cash, 1, w.marginal)
+	w.felicity.spendings(cash, ceiling)
+	for j, a := range savings {
+		cash[j] += a
 	}
 	i := 0
 	for ; i < len(grid) && grid[i] <= cash[0]; i++ {
-		try(i, grid[i], w.value[0])
+		w.try(i, grid[i], worths[0], consumption)
 	}
 	last := len(savings) - 1
 	for j := range last {
@@ -77,20 +81,54 @@ func (w *worker) envelope(consumption []float64) {
 			i--
 		}
 		for ; i < len(grid) && (grid[i] <= high || j == last-1); i++ {
-			if grid[i] < low {
-				continue
-			}
 			share := (grid[i] - low) / (high - low)
-			c, worth := grid[i]-savings[j]-share*(savings[j+1]-savings[j]), w.worth[j]+share*(w.worth[j+1]-w.worth[j])
-			if c > 0 && worth >= 0 {
-				try(i, c, w.weight*u.at(worth))
+			c, worth := grid[i]-savings[j]-share*(savings[j+1]-savings[j]), worths[j]+share*(worths[j+1]-worths[j])
+			if share >= 0 && c > 0 && worth >= 0 {
+				w.try(i, c, worth, consumption)
 			}
 		}
 	}
 	// Past the last stretch, the top of the grid is always possible.
 	for i := len(grid) - 1; i >= 0 && grid[i] > cash[last]; i-- {
-		try(i, grid[i]-savings[last], w.value[last])
+		w.try(i, grid[i]-savings[last], worths[last], consumption)
 	}
+	if t.count > 0 {
+		w.judge(consumption)
+	}
+}
+
+const mostTrials = 256
+
+// trials are plans that wait to be valued together, which is faster than singly.
+type trials struct {
+	count                           int
+	point                           [mostTrials]int
+	consumption, worth, size, value [mostTrials]float64
+}
+
+func (w *worker) try(point int, c, worth float64, consumption []float64) {
+	t := &w.trials
+	k := uint8(t.count)
+	t.point[k], t.consumption[k], t.worth[k] = point, c, worth
+	if t.count++; t.count == mostTrials {
+		w.judge(consumption)
+	}
+}
+
+// judge keeps the best of the trials at each point.
+func (w *worker) judge(consumption []float64) {
+	t, f, u := &w.trials, &w.felicity, w.sol.curve
+	n := t.count
+	clear(t.value[:n])
+	f.sizes(t.size[:n], t.consumption[:n])
+	u.add(t.value[:n], f.weight, t.size[:n])
+	u.add(t.value[:n], w.weight, t.worth[:n])
+	for k, i := range t.point[:n] {
+		if t.value[k] > w.best[i] {
+			w.best[i], consumption[i] = t.value[k], t.consumption[k]
+		}
+	}
+	t.count = 0
 }
 
 // searchSavings tries every saving at every cash, and refines the best between

@@ -28,6 +28,7 @@ func (w *worker) expect(o *option, p *place) error {
 	if w.nodes, err = sol.nodesAfter(o, p, w.nodes); err != nil {
 		return err
 	}
+	bequest := 0.0
 	for i := range w.nodes {
 		n := &w.nodes[i]
 		share := m.Discount * n.chance * sol.curve.growthFactor(n.draw.Growth)
@@ -43,9 +44,10 @@ func (w *worker) expect(o *option, p *place) error {
 		if !dies {
 			continue
 		}
-		bequest, err := sol.bequest(&n.next.State)
-		if err != nil {
-			return err
+		if i == 0 || !n.next.same(&w.nodes[i-1].next) {
+			if bequest, err = sol.bequest(&n.next.State); err != nil {
+				return err
+			}
 		}
 		if alive == 0 || n.estate != n.income {
 			if pass, err = w.carry(p, limit, n, n.estate); err != nil {
@@ -130,15 +132,14 @@ func (w *worker) addLife(n *node, share float64, pass passage) error {
 	offers, located := 0, math.NaN()
 	offer := func(o *option, needs float64) {
 		if needs != located {
-			sol.cash.Cells(w.cash, needs, w.cells, w.shares)
+			sol.ruler.locate(w.cash, needs, w.cells, w.shares)
 			located = needs
 		}
-		if from := w.lineAt(o, &n.next); offers == 0 || sol.model.TasteShocks > 0 {
-			readLine(w.offers[offers], from, w.cells, w.shares)
+		if offers == 0 || sol.model.TasteShocks > 0 {
+			w.offers[offers].reset()
 			offers++
-		} else {
-			keepBetter(w.offers[0], from, w.cells, w.shares)
 		}
+		w.offers[offers-1].keepBetter(w.lineAt(o, &n.next), w.cells, w.shares)
 	}
 	for i := range sol.options {
 		o := &sol.options[i]
@@ -159,52 +160,10 @@ func (w *worker) addLife(n *node, share float64, pass passage) error {
 	return nil
 }
 
-// unaffordable is the worth and thrift where an option leaves nothing to consume.
-const unaffordable = 0
-
-func readLine(out, from line, cells []int32, shares []float64) {
-	worth, thrift := out.worth, out.thrift[:len(out.worth)]
-	cells, shares = cells[:len(worth)], shares[:len(worth)]
-	for j, i := range cells {
-		share := shares[j]
-		m, t := from.worth[i]+share*(from.worth[i+1]-from.worth[i]), from.thrift[i]+share*(from.thrift[i+1]-from.thrift[i])
-		if share < 0 || m <= 0 {
-			m, t = unaffordable, unaffordable
-		} else if t <= 0 {
-			t = lowThrift(from, i, share)
-		}
-		worth[j], thrift[j] = m, t
-	}
-}
-
-func keepBetter(out, from line, cells []int32, shares []float64) {
-	worth, thrift := out.worth, out.thrift[:len(out.worth)]
-	cells, shares = cells[:len(worth)], shares[:len(worth)]
-	for j, i := range cells {
-		share := shares[j]
-		if m := from.worth[i] + share*(from.worth[i+1]-from.worth[i]); m > worth[j] && share >= 0 {
-			t := from.thrift[i] + share*(from.thrift[i+1]-from.thrift[i])
-			if t <= 0 {
-				t = lowThrift(from, i, share)
-			}
-			worth[j], thrift[j] = m, t
-		}
-	}
-}
-
-// lowThrift replaces a thrift that extrapolation has taken to zero or below.
-func lowThrift(from line, cell int32, share float64) float64 {
-	if share > 1 {
-		return max(from.thrift[cell+1], 0)
-	}
-	return 0
-}
-
 // addBest adds the value of choosing among the first offers.
 func (w *worker) addBest(offers int, share float64, n *node, pass passage) {
 	if offers == 0 {
-		clear(w.offers[0].worth)
-		clear(w.offers[0].thrift)
+		w.offers[0].reset()
 	}
 	sol, u := w.sol, w.sol.curve
 	taste, scale := sol.model.TasteShocks, w.next.scale

@@ -36,8 +36,8 @@ func (f *felicity) set(sol *Solution, o *option, s *State) error {
 	return nil
 }
 
-// utility leaves out the bonus.
-func (f *felicity) utility(c float64) float64 {
+// size is the argument of u.
+func (f *felicity) size(c float64) float64 {
 	x := c * f.perMoney
 	switch {
 	case f.bundle != nil && x > 0:
@@ -47,7 +47,48 @@ func (f *felicity) utility(c float64) float64 {
 			x = 0
 		}
 	}
-	return f.weight * f.curve.at(x)
+	return x
+}
+
+// utility leaves out the bonus.
+func (f *felicity) utility(c float64) float64 { return f.weight * f.curve.at(f.size(c)) }
+
+// sizes is size for each c.
+func (f *felicity) sizes(out, cs []float64) {
+	if f.bundle != nil {
+		f.bundle.size.each(out, f.services, cs, f.perMoney)
+		return
+	}
+	for i, c := range cs {
+		out[i] = f.size(c)
+	}
+}
+
+// thrifts is thrift for each c.
+func (f *felicity) thrifts(out, cs []float64) {
+	if f.bundle != nil {
+		f.bundle.thrift.each(out, f.thriftUnit, cs, f.perMoney)
+		return
+	}
+	for i, c := range cs {
+		out[i] = f.thrift(c)
+	}
+}
+
+// spendings replaces each thrift by its spending.
+func (f *felicity) spendings(thrifts []float64, ceiling float64) {
+	if f.bundle == nil {
+		for i, thrift := range thrifts {
+			thrifts[i] = f.spending(thrift, ceiling)
+		}
+		return
+	}
+	f.bundle.inverse.each(thrifts, 1/f.perMoney, thrifts, 1/f.thriftUnit)
+	for i, c := range thrifts {
+		if c > ceiling {
+			thrifts[i] = ceiling
+		}
+	}
 }
 
 func (f *felicity) thrift(c float64) float64 {

@@ -35,7 +35,7 @@ func (w *worker) buy(o *option, p *place, level int, out table) error {
 		if err != nil {
 			return err
 		}
-		sol.cash.Cells(grid, outlay, w.cells, w.shares)
+		sol.ruler.locate(grid, outlay, w.cells, w.shares)
 		row := kept.worth[first+k*n:][:n]
 		for i, cell := range w.cells[:n] {
 			share := w.shares[i]
@@ -108,14 +108,20 @@ func climb(f func(float64) float64, low, at, high, most float64) (float64, float
 // stock, with stride between levels.
 func (sol *Solution) read(values []float64, stride int, level, stock *numeric.Stencil, share float64) float64 {
 	low, high, n := 0.0, 0.0, sol.points
-	for l, weight := range level.Weights[:level.Width] {
-		at := (level.First+l)*stride + stock.First*n
-		a, b := 0.0, 0.0
-		for _, across := range stock.Weights[:stock.Width] {
-			pair := values[at : at+2]
-			a, b, at = a+across*pair[0], b+across*pair[1], at+n
+	at := level.First*stride + stock.First*n
+	for _, weight := range level.Weights[:level.Width] {
+		across, p := &stock.Weights, (*[2]float64)(values[at:])
+		a, b := across[0]*p[0], across[0]*p[1]
+		if stock.Width == 4 {
+			q, r, s := (*[2]float64)(values[at+n:]), (*[2]float64)(values[at+2*n:]), (*[2]float64)(values[at+3*n:])
+			a += across[1]*q[0] + across[2]*r[0] + across[3]*s[0]
+			b += across[1]*q[1] + across[2]*r[1] + across[3]*s[1]
+		} else {
+			for k := 1; k < stock.Width; k++ {
+				a, b = a+across[k]*values[at+k*n], b+across[k]*values[at+k*n+1]
+			}
 		}
-		low, high = low+weight*a, high+weight*b
+		low, high, at = low+weight*a, high+weight*b, at+stride
 	}
 	return low + share*(high-low)
 }

@@ -49,7 +49,8 @@ func (p *power) at(x float64) float64 {
 
 // add adds scale·x^exponent to sum, for each x.
 func (p *power) add(sum []float64, scale float64, xs []float64) {
-	sum = sum[:len(xs)]
+	done := addPowersFast(sum, xs, scale, p.exponent)
+	sum, xs = sum[done:len(xs)], xs[done:]
 	if p.steep {
 		for i, x := range xs {
 			sum[i] += scale * p.at(x)
@@ -75,7 +76,7 @@ type curve struct {
 
 func newCurve(rho float64) *curve {
 	u := &curve{rho: rho, slope: newPower(-rho), slopeInverse: newPower(-1 / rho)}
-	if math.Abs(rho-1) > 1e-8 {
+	if math.Abs(rho-1) > 1e-6 {
 		u.degree, u.perDegree = 1-rho, 1/(1-rho)
 		u.level, u.levelInverse = newPower(u.degree), newPower(u.perDegree)
 	}
@@ -105,6 +106,21 @@ func (u *curve) add(sum []float64, scale float64, cs []float64) {
 	for i, c := range cs {
 		sum[i] += scale * math.Log(c)
 	}
+}
+
+// invert sets out to the inverse of scale·v, for each v, which it overwrites.
+func (u *curve) invert(out []float64, scale float64, vs []float64) {
+	if u.degree == 0 {
+		for i, v := range vs {
+			out[i] = math.Exp(scale * v)
+		}
+		return
+	}
+	for i := range vs {
+		vs[i] *= scale * u.degree
+	}
+	clear(out)
+	u.levelInverse.add(out, 1, vs)
 }
 
 // growthFactor converts a value in next period's units into this period's.

@@ -21,6 +21,7 @@ type Solution struct {
 	draws              []weightedDraw
 	savings            []float64 // above the limit
 	cash, stock, level *numeric.Axis
+	ruler              *ruler    // of cash
 	points             int       // of cash
 	levels             []float64 // never empty
 
@@ -115,7 +116,7 @@ func (sol *Solution) setGrids() (err error) {
 	if sol.cash, err = numeric.NewAxis(m.Cash, numeric.Linear); err != nil {
 		return fmt.Errorf("Cash: %w", err)
 	}
-	sol.points = len(m.Cash)
+	sol.points, sol.ruler = len(m.Cash), newRuler(sol.cash)
 	if m.Stock.Grid != nil {
 		if sol.stock, err = numeric.NewAxis(m.Stock.Grid, m.Stock.Interpolation); err != nil {
 			return fmt.Errorf("Stock: %w", err)
@@ -185,6 +186,11 @@ func (sol *Solution) setDraws() {
 type place struct {
 	State
 	status, persistent int
+}
+
+// same compares two places of one age.
+func (p *place) same(other *place) bool {
+	return p.Stock == other.Stock && p.Level == other.Level && p.status == other.status && p.persistent == other.persistent
 }
 
 // placeAt is the state of one row of an option's tables.

@@ -104,8 +104,7 @@ func mergeLast(nodes []node) []node {
 	n := &nodes[last]
 	for i := last - 1; i >= max(0, last-8); i-- {
 		o := &nodes[i]
-		if o.income == n.income && o.draw.Growth == n.draw.Growth && o.estate == n.estate && o.next.Stock == n.next.Stock &&
-			o.next.Level == n.next.Level && o.next.status == n.next.status && o.next.persistent == n.next.persistent {
+		if o.income == n.income && o.draw.Growth == n.draw.Growth && o.estate == n.estate && o.next.same(&n.next) {
 			o.chance += n.chance
 			return nodes[:last]
 		}

@@ -30,12 +30,9 @@ type worker struct {
 	// By point of cash.
 	best []float64
 	pick []int
+
+	trials trials
 }
-
-// line is a worth and a thrift at each point of a grid.
-type line struct{ worth, thrift []float64 }
-
-func newLine(points int) line { return line{make([]float64, points), make([]float64, points)} }
 
 func newWorker(sol *Solution) *worker {
 	n, longest := len(sol.savings), max(len(sol.savings), sol.points)
@@ -148,24 +145,4 @@ func (w *worker) planeAt(o *option, p *place) *plane {
 	stencilOn(w.sol.level, p.Level, &pl.stencil)
 	clear(pl.filled)
 	return pl
-}
-
-// blend sets out to the stencil's mix of rows that lie stride apart.
-func blend(out, rows []float64, stride int, s *numeric.Stencil) {
-	n := len(out)
-	w0, w1, w2, w3 := s.Weights[0], s.Weights[1], s.Weights[2], s.Weights[3]
-	switch s.Width {
-	case 1:
-		copy(out, rows)
-	case 2:
-		a, b := rows[:n], rows[stride:][:n]
-		for i := range out {
-			out[i] = w0*a[i] + w1*b[i]
-		}
-	default: // on a grid of three points the last weight is 0
-		a, b, c, d := rows[:n], rows[stride:][:n], rows[2*stride:][:n], rows[(s.Width-1)*stride:][:n]
-		for i := range out {
-			out[i] = w0*a[i] + w1*b[i] + (w2*c[i] + w3*d[i])
-		}
-	}
 }

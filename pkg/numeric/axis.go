@@ -115,26 +115,6 @@ func (a *Axis) Cell(x float64) (i int, share float64) {
 	return i, (x - p[i]) / (p[i+1] - p[i])
 }
 
-// Cells is [Axis.Cell] for each x − offset, into slices as long as xs.
-func (a *Axis) Cells(xs []float64, offset float64, cells []int32, shares []float64) {
-	p, table, origin, base, shift := a.points, a.cells, a.origin, a.base, a.shift&63
-	last := len(p) - 2
-	low, high := p[0], p[last]
-	cells, shares = cells[:len(xs)], shares[:len(xs)]
-	for k, x := range xs {
-		i := 0
-		if x -= offset; x >= high {
-			i = last
-		} else if x > low {
-			i = int(table[(math.Float64bits(x-origin)-base)>>shift])
-			for x >= p[i+1] {
-				i++
-			}
-		}
-		cells[k], shares[k] = int32(i), (x-p[i])/(p[i+1]-p[i])
-	}
-}
-
 // Stencil says how to interpolate at one place: the value there is the sum of
 // Weights[k] times the value at point First+k, for k below Width.
 type Stencil struct {

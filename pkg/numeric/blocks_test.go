@@ -80,12 +80,10 @@ func TestCellAgreesWithBinarySearch(t *testing.T) {
 		for range 200 {
 			xs = append(xs, low+(grid[n-1]-low)*(1.2*random.Float64()-0.1))
 		}
-		cells, shares := make([]int32, len(xs)), make([]float64, len(xs))
-		axis.Cells(xs, 0, cells, shares)
-		for k, x := range xs {
+		for _, x := range xs {
 			want := max(0, min(n-2, sort.Search(n, func(i int) bool { return grid[i] > x })-1))
-			if got, share := axis.Cell(x); got != want || int(cells[k]) != want || shares[k] != share {
-				t.Fatalf("cell of %v is %d and %d, want %d", x, got, cells[k], want)
+			if got, _ := axis.Cell(x); got != want {
+				t.Fatalf("cell of %v is %d, want %d", x, got, want)
 			}
 		}
 	}

@@ -111,7 +111,7 @@ func (sol *Solution) LifeProfiles(ctx context.Context) (*frame.Frame, error) {
 	const born, perGroup = 1995 - firstAge, 3
 	block := func(group, age int) int { return (group*ageCount + age - firstAge) * profileCells }
 	households := perGroup * sol.Params.PerYear
-	study := Study{Households: groupCount * households, Start: entrants(sol.Params, born, born, 1), LastYear: born + lastAge}
+	study := Study{Households: groupCount * households, Start: entrants(sol.Params, groupCount*households, born, born, 1), LastYear: born + lastAge}
 	means, err := sol.Means(ctx, study, groupCount*ageCount*profileCells, func(y *Year, tally *lifecycle.Tally) {
 		observeProfile(y, tally, block(y.Group, y.Age))
 	})

@@ -36,7 +36,10 @@ func Model(p Params) (lifecycle.Model, error) {
 		trend[t], needs[t] = math.Exp(profiles.LogIncome[t+1]-profiles.LogIncome[t]), math.Pow(profiles.FamilySize[t], p.Gamma)
 	}
 	weight := func(s state) float64 { return needs[s.Age-firstAge] }
-	heirs := math.Pow(p.Bequest, p.Gamma)
+	bequest, err := bequestWeight(p)
+	if err != nil {
+		return lifecycle.Model{}, err
+	}
 	upFront, owed := p.DownPayment+p.Psi, (1-p.DownPayment)*(1+p.Rate)
 	income := func(s state, e draw) float64 { // equation (14)
 		equity := s.Stock * (e.Shock[houseReturn]*(1-p.Phi) - owed) / e.Growth
@@ -83,8 +86,17 @@ func Model(p Params) (lifecycle.Model, error) {
 		},
 		Survival: func(s state) float64 { return 1 - profiles.Mortality[s.Age+1-firstAge] },
 		Estate:   income,
-		Bequest: func(next state) float64 { // equation (11): the heirs rent
-			return heirs * math.Exp((p.Gamma-1)*math.Log(bundle.Price(rent*next.Level)))
-		},
+		Bequest:  func(next state) float64 { return bequest(next.Level) },
 	}, nil
+}
+
+// bequestWeight is equation (11), in which the heirs rent, as a function of the
+// house price. It is tabulated because the solver asks for it at every shock.
+func bequestWeight(p Params) (func(price float64) float64, error) {
+	prices := numeric.LogGrid(1, 10_000, 600, 0)
+	weights := make([]float64, len(prices))
+	for i, price := range prices {
+		weights[i] = math.Pow(p.Bequest, p.Gamma) * math.Pow(p.bundle().Price(p.Rent()*price), p.Gamma-1)
+	}
+	return numeric.Interpolate(prices, weights, numeric.Cubic, numeric.Hold)
 }

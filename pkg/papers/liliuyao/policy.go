@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	policyYear    = 2006 // the first under the experiments' rules
+	policyYear    = 2005 // the first under the experiments' rules
 	forecastYears = 4    // after lastKnownYear
 	oldestBorn    = 1925
 	youngestBorn  = 1981
@@ -53,21 +53,20 @@ func (s Scenario) check() error {
 	return nil
 }
 
-// population is the households of the experiments at the start of 2006, after
-// living through the prices since 1984.
+// population is the households of the experiments at the start of 2005, after
+// living through the prices since 1984. The youngest enter a year later.
 func (sol *Solution) population(ctx context.Context) ([]Household, error) {
 	p := sol.Params
-	study := Study{
-		Households: (youngestBorn - oldestBorn + 1) * p.PerYear, Start: entrants(p, oldestBorn, youngestBorn, p.PriceScale),
-		LastYear: policyYear, PriceGrowth: historicalGrowth,
-	}
-	households := make([]Household, study.Households)
+	households := make([]Household, (youngestBorn-oldestBorn+1)*p.PerYear)
+	entrant := entrants(p, len(households), oldestBorn, youngestBorn, p.PriceScale)
+	study := Study{Households: len(households), Start: resume(households), LastYear: policyYear, PriceGrowth: historicalGrowth}
 	return households, lifecycle.EachHousehold(ctx, study.Households, func(i int, random *rand.Rand) error {
+		households[i] = entrant(i, random)
 		return sol.live(&study, i, random, func(y *Year) { households[i] = y.Household })
 	})
 }
 
-// through follows the population from 2006 to a year of the scenario.
+// through follows the population from 2005 to a year of the scenario.
 func (sol *Solution) through(ctx context.Context, households []Household, s Scenario, lastYear, cells int, observe func(*Year, *lifecycle.Tally)) ([]float64, error) {
 	forecast := func(path *[forecastYears]float64, year int) float64 {
 		if year <= lastKnownYear {

@@ -58,16 +58,18 @@ func historicalGrowth(group, year int) float64 {
 // cheap, middle and dear states, followed from 1984 to 2005. They are synthetic,
 // standing in for the PSID's, and do not depend on the parameters of Table 3.
 func Cohorts(p Params, households int) Study {
-	return Study{Households: households, Start: entrants(p, 1930, 1959, 1), LastYear: lastSampleYear, PriceGrowth: historicalGrowth}
+	return Study{Households: households, Start: entrants(p, households, 1930, 1959, 1), LastYear: lastSampleYear, PriceGrowth: historicalGrowth}
 }
 
-// entrants deals households in turn to birth years and groups. Each enters in 1984,
-// or at 25 if that is later. The richer ones own, and the older ones are richer.
-func entrants(p Params, firstBorn, lastBorn int, priceScale float64) func(int, *rand.Rand) Household {
+// entrants shares households evenly among birth years and groups, keeping like
+// ones together, which is kind to the cache. Each enters in 1984, or at 25 if that
+// is later. The richer ones own, and the older ones are richer.
+func entrants(p Params, households, firstBorn, lastBorn int, priceScale float64) func(int, *rand.Rand) Household {
 	paper, logIncome, years := Defaults(), p.profiles().LogIncome, lastBorn-firstBorn+1
 	return func(i int, random *rand.Rand) Household {
-		born := firstBorn + i%years
-		h := Household{Year: max(firstYear, born+firstAge), Group: i / years % groupCount}
+		kind := i * years * groupCount / max(households, 1) % (years * groupCount)
+		born := firstBorn + kind/groupCount
+		h := Household{Year: max(firstYear, born+firstAge), Group: kind % groupCount}
 		h.Age, h.Price = h.Year-born, priceScale*groupPrices[h.Group][h.Year-firstYear]
 		t := float64(h.Age - firstAge)
 		skill, thrift, taste, luck := random.NormFloat64(), random.NormFloat64(), random.NormFloat64(), random.NormFloat64()
