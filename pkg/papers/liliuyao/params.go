@@ -118,8 +118,8 @@ func (g *Grid) UnmarshalText(text []byte) error {
 }
 
 func (g Grid) check() error {
-	if min(g.Wealth-20, g.House-8, g.Price-4) < 0 || g.Wealth > 400 || g.House > 200 || g.Price > 200 {
-		return fmt.Errorf("the grid %v is outside the range from 20x8x4 to 400x200x200", g)
+	if min(g.Wealth-20, g.House-8, g.Price-5) < 0 || g.Wealth > 400 || g.House > 200 || g.Price > 200 {
+		return fmt.Errorf("the grid %v is outside the range from 20x8x5 to 400x200x200", g)
 	}
 	return nil
 }

@@ -111,6 +111,15 @@ func (a *aggregates) changes(t int) [len(aggregateNames)]float64 {
 
 const changesNote = "Changes from 2007 at ages 30 to 80: ownership in points; owners' house value and non-housing consumption in percent. Synthetic households."
 
+const noOwnersNote = " House values are missing where nobody owns."
+
+func notedChanges(changes *frame.Frame) *frame.Frame {
+	if changes.Complete().Len() < changes.Len() {
+		return changes.Decimals(2).Noted(changesNote + noOwnersNote)
+	}
+	return changes.Decimals(2).Noted(changesNote)
+}
+
 // Experiment runs a scenario in the manner of Tables 6 to 8, and returns the
 // changes from 2007 under the columns year, homeown, house_value and cons.
 func (sol *Solution) Experiment(ctx context.Context, s Scenario) (*frame.Frame, error) {
@@ -130,7 +139,7 @@ func (sol *Solution) Experiment(ctx context.Context, s Scenario) (*frame.Frame, 
 		change := a.changes(t)
 		rows.Add(lastKnownYear+t, change[0], change[1], change[2])
 	}
-	return rows.Frame().Decimals(2).Noted(changesNote), nil
+	return notedChanges(rows.Frame()), nil
 }
 
 // experiments holds the results behind Tables 5 to 8, by path of prices.

@@ -120,7 +120,7 @@ func (x *experiments) scoreClaims(card *score.Card, cohorts *profileReader, prop
 	const ma, cs, owners, consumption = 1, 2, 0, 2
 	owning, spending := effect(&x.Flat, cs, owners), effect(&x.Flat, cs, consumption)
 	claim("ownership_falls", owning < -2, owning, "A large fall in house prices lowers ownership sizably: by %.1f points here, and by 4.2 in the paper.", -owning)
-	claim("consumption_falls", spending < -1, spending, "It also lowers non-housing consumption sizably: here that changes by %+.1f%%, against the paper's -2.5%%.", spending)
+	claim("consumption_falls", spending < -1, spending, "A large fall in house prices lowers non-housing consumption sizably: here that changes by %+.1f%%, against the paper's -2.5%%.", spending)
 	small, large := propensities[len(propensities)-1], propensities[0]
 	claim("response_is_nonlinear", large > 1.5*small && owning < 2.5*effect(&x.Flat, ma, owners), large/small,
 		"Households respond nonlinearly: a dollar of house value moves consumption by %.1f cents when prices rise 15%%, and by %.1f when they fall 30%%.", small, large)

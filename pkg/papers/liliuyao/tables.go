@@ -91,7 +91,7 @@ func changesTable(paths *[len(pricePaths)]aggregates) *frame.Frame {
 		}
 		rows.Add(row...)
 	}
-	return rows.Frame().Decimals(2).Noted(changesNote)
+	return notedChanges(rows.Frame())
 }
 
 func (x *experiments) table6() *frame.Frame { return changesTable(&x.Flat) }

@@ -1,0 +1,116 @@
+package liliuyao
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/scoretest"
+	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/param"
+)
+
+func small() Params {
+	p := Defaults()
+	p.Grid, p.PerYear = Grid{20, 8, 5}, 30
+	return p
+}
+
+func TestScorecard(t *testing.T) { scoretest.Guard(t, sure(Scorecard(t.Context()))) }
+
+func TestEveryFigureAndItsTable(t *testing.T) {
+	for _, figure := range Paper.Figures {
+		if _, err := sure(Figure(t.Context(), small(), figure.Name)).SVG(); err != nil {
+			t.Errorf("%s: %v", figure.Name, err)
+		}
+	}
+	for _, name := range []string{"accuracy", "T2", "T3", "T4", "cobb_douglas"} {
+		if sure(Table(t.Context(), small(), name)).Len() < 4 {
+			t.Errorf("%s is too short", name)
+		}
+	}
+}
+
+// Net worth must be last year's, plus income, less spending and selling costs, with
+// interest and the gain on the house.
+func TestSimulatedBudgetsBalance(t *testing.T) {
+	sol := solvedDefaults()
+	p, panel := sol.Params, sure(sol.Simulate(t.Context(), 180))
+	column := func(name string) []float64 { return sure(panel.Numbers(name)) }
+	year, worth, income, c, price := column("year"), column("net_worth"), column("income"), column("consumption"), column("price")
+	house, rent, sold := column("house_value"), column("rent"), column("sold")
+	orZero := func(x float64) float64 {
+		if math.IsNaN(x) {
+			return 0
+		}
+		return x
+	}
+	checked := 0
+	for i := 1; i+1 < len(year); i++ {
+		if year[i] == firstYear || year[i] == lastSampleYear {
+			continue
+		}
+		h, left := orZero(house[i]), orZero(sold[i]*house[i-1]*price[i]/price[i-1])
+		liquid := worth[i] + income[i] - c[i] - orZero(rent[i]) - (1+p.Psi)*h - p.Phi*left
+		if liquid < -(1-p.DownPayment)*h-1e-9 {
+			t.Fatalf("row %d owes %v on a house worth %v", i, -liquid, h)
+		}
+		if gap := worth[i+1] - liquid*(1+p.Rate) - h*price[i+1]/price[i]; math.Abs(gap) < 1e-9 {
+			checked++
+		} else if gap < 0 { // only the wealth floor may add money
+			t.Fatalf("row %d loses %v", i, -gap)
+		}
+	}
+	within(t, "share of years that balance", float64(checked)/(180*20), 1, 0.001)
+}
+
+func TestHouseholdsMeetTheSameLuckAtAllParameters(t *testing.T) {
+	p := small()
+	incomes := func() []float64 {
+		return sure(sure(sure(Solve(t.Context(), p)).Simulate(t.Context(), 90)).Numbers("income"))
+	}
+	before := incomes()
+	p.Gamma, p.Phi = 3, 0.05
+	if !slices.Equal(before, incomes()) {
+		t.Error("incomes changed with preferences")
+	}
+}
+
+func TestCobbDouglasRulesIgnoreThePrice(t *testing.T) {
+	p := Defaults().CobbDouglas()
+	p.Grid.Wealth, p.Grid.House = 30, 16
+	rules := sure(Table(t.Context(), p, "tenure_rules")).Where("age", 45).Drop("age")
+	within(t, "wealth to buy", sure(rules.Value(250, "wealth_to_buy"))/sure(rules.Value(100, "wealth_to_buy")), 1, 0.04)
+}
+
+func TestLongEveryBoundSolves(t *testing.T) {
+	testenv.Long(t)
+	for _, info := range sure(param.List(Defaults())) {
+		if math.IsNaN(info.Value) || info.Name == "per_birth_year" {
+			continue
+		}
+		for _, bound := range []float64{info.Min, info.Max} {
+			p := small()
+			if err := param.Set(&p, fmt.Sprintf("%s=%v", info.Name, bound)); err != nil {
+				t.Fatal(err)
+			}
+			sol, err := Solve(t.Context(), p)
+			if err != nil {
+				t.Fatalf("%s=%v: %v", info.Name, bound, err)
+			}
+			changes, err := sol.Experiment(t.Context(), Scenario{Prices: pricePaths[2]})
+			if err != nil {
+				t.Errorf("%s=%v: %v", info.Name, bound, err)
+			} else if changes.Complete().Len() < changes.Len() && !explainsGaps(changes) {
+				t.Errorf("%s=%v leaves gaps:\n%v", info.Name, bound, changes)
+			}
+		}
+	}
+}
+
+func explainsGaps(table *frame.Frame) bool {
+	_, _, note := table.Caption()
+	return note == changesNote+noOwnersNote
+}
