@@ -117,9 +117,25 @@ func (p *newton) stepSize() float64 {
 
 var errStalled = errors.New("Newton's method stalled")
 
+// worthFactoring reports whether a new Jacobian would reach the tolerance sooner
+// than the old one, whose steps shrink the residuals by a ratio.
+func (p *newton) worthFactoring(norm, ratio float64) bool {
+	if ratio > 0.5 {
+		return norm > p.tolerance
+	}
+	stepsLeft := math.Log(p.tolerance/norm) / math.Log(ratio)
+	costInSteps := 2 + 0.4*float64(p.lu.Work)/float64(p.lu.Entries)
+	return stepsLeft > costInSteps+2
+}
+
+// atRounding reports whether a residual is small beside the largest variable.
+func (p *newton) atRounding(norm float64) bool {
+	_, level := largest(p.y)
+	return norm <= 1e-8*max(1, level)
+}
+
 // solve iterates from the path in y. Steps are taken in full, even uphill, for
-// as long as they lead to a better point soon; a factorisation is kept while it
-// still shrinks the residuals fast.
+// as long as they lead to a better point soon.
 func (p *newton) solve(ctx context.Context, patience int) error {
 	norm := p.evaluate()
 	if norm <= 1e-4*p.tolerance {
@@ -130,7 +146,7 @@ func (p *newton) solve(ctx context.Context, patience int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		fresh := ratio > 0.1 && (steps == 0 || norm > p.tolerance)
+		fresh := steps == 0 || p.worthFactoring(norm, ratio)
 		if fresh {
 			if err := p.factor(ctx); err != nil {
 				return err
@@ -138,12 +154,7 @@ func (p *newton) solve(ctx context.Context, patience int) error {
 		}
 		copy(p.step, p.r)
 		p.lu.Solve(p.step)
-		// Equations in large units may never get within the tolerance, and those
-		// in small units meet it too soon, so the step must agree.
 		size := p.stepSize()
-		if norm <= p.tolerance && (size <= p.tolerance || steps > 0 && ratio > 0.9) || fresh && size <= 1e-13 {
-			return nil
-		}
 		copy(p.from, p.unknowns())
 		next := p.move(1)
 		for share := 0.5; fresh && !finite(next) && share > 0.01; share /= 2 {
@@ -152,7 +163,13 @@ func (p *newton) solve(ctx context.Context, patience int) error {
 		if !fresh && !(next < norm) {
 			next = p.move(0)
 		}
-		if ratio, norm = next/norm, next; norm < 0.9*best {
+		// Equations in small units meet the tolerance too soon, and those in
+		// large units never, so the size of the steps has a say.
+		ratio, norm = next/norm, next
+		if norm <= p.tolerance && (size*ratio <= p.tolerance || ratio > 0.9 || norm == 0) || fresh && size <= 1e-12 && p.atRounding(norm) {
+			return nil
+		}
+		if norm < 0.9*best {
 			best, sinceBest = norm, 0
 		} else if fresh {
 			if sinceBest++; sinceBest > patience || norm > 1e8*best {

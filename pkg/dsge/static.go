@@ -3,6 +3,7 @@ package dsge
 import (
 	"fmt"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
@@ -20,7 +21,7 @@ type staticSystem struct {
 	parameters []*expr.Node // those that the model block uses
 	whole      *block
 	// blocks can be solved one after another.
-	blocks []*block
+	blocks func() []*block
 }
 
 // A block is as many equations as variables.
@@ -60,7 +61,7 @@ func newStaticSystem(file *modfile.File) (*staticSystem, error) {
 		return nil, err
 	}
 	s.whole = s.block(all, all)
-	s.split()
+	s.blocks = sync.OnceValue(s.split)
 	return s, nil
 }
 
@@ -98,7 +99,7 @@ func (s *staticSystem) block(equations, variables []int) *block {
 
 // split pairs each variable with an equation, and finds the smallest groups
 // that must be solved together. With no pairing there are no blocks.
-func (s *staticSystem) split() {
+func (s *staticSystem) split() (blocks []*block) {
 	n := len(s.formulas)
 	owner, seen := slices.Repeat([]int{-1}, n), make([]int, n)
 	var pair func(equation, round int) bool
@@ -116,7 +117,7 @@ func (s *staticSystem) split() {
 	needs := simple.NewDirectedGraph()
 	for i := range n {
 		if !pair(i, i+1) {
-			return
+			return nil
 		}
 		needs.AddNode(simple.Node(i))
 	}
@@ -145,8 +146,9 @@ func (s *staticSystem) split() {
 		}
 		slices.Sort(equations)
 		slices.Sort(variables)
-		s.blocks = append(s.blocks, s.block(equations, variables))
+		blocks = append(blocks, s.block(equations, variables))
 	}
 	rank := func(b *block) int { return depths[b.variables[0]]*n + b.variables[0] }
-	slices.SortFunc(s.blocks, func(a, b *block) int { return rank(a) - rank(b) })
+	slices.SortFunc(blocks, func(a, b *block) int { return rank(a) - rank(b) })
+	return blocks
 }

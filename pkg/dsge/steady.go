@@ -111,6 +111,7 @@ func (s *source) findSteady(ctx context.Context, from *calibration, check bool) 
 	whole := newSearch(static.whole, c)
 	whole.move(whole.point(), nil, 0)
 	switch i, residual := whole.worst(); {
+	case residual <= 1e-14: // already solved
 	case len(s.file.ClosedForm) == 0:
 		err = s.solveBlocks(ctx, static, whole)
 	case check && !(residual <= closedFormTolerance):
@@ -157,7 +158,7 @@ func (s *source) leftOut() string {
 
 func (s *source) solveBlocks(ctx context.Context, static *staticSystem, whole *search) error {
 	start, stuck := whole.point(), (*search)(nil)
-	for _, b := range static.blocks {
+	for _, b := range static.blocks() {
 		part := newSearch(b, whole.at)
 		solved := part.solve(ctx)
 		if whole.iterations += part.iterations; !solved {
@@ -165,7 +166,7 @@ func (s *source) solveBlocks(ctx context.Context, static *staticSystem, whole *s
 			break
 		}
 	}
-	if stuck == nil && len(static.blocks) > 0 {
+	if stuck == nil && len(static.blocks()) > 0 {
 		return nil
 	}
 	var err error
@@ -173,7 +174,7 @@ func (s *source) solveBlocks(ctx context.Context, static *staticSystem, whole *s
 		err = s.noSteadyState(ctx, static, stuck)
 	}
 	// A block can be singular by itself where the whole is not stuck.
-	if len(static.blocks) != 1 {
+	if len(static.blocks()) != 1 {
 		if whole.move(start, nil, 0); whole.solve(ctx) {
 			return nil
 		}

@@ -1,14 +1,15 @@
 // Package band solves the linear system of a model stacked over time, in which
 // each period's equations reach one period back and one ahead.
 //
-// It eliminates one period's variables at a time, choosing pivots among the
-// rows left over from before and the next period's equations, so blocks that
-// are singular by themselves do no harm. Choosing sparse, stable pivots is slow
-// and the pattern repeats, so each choice is recorded as a plan and replayed
-// for as long as its pivots stay large.
+// It takes in one period's equations at a time, and eliminates every variable
+// that later equations no longer hold. Pivots are chosen among those equations
+// and the rows left over from before, so blocks that are singular by themselves
+// do no harm. Choosing sparse, stable pivots is slow and the pattern repeats, so
+// each choice is recorded as a plan and replayed for as long as its pivots stay large.
 package band
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -46,15 +47,18 @@ type LU struct {
 	fronts     []front
 	scales     []float64 // of each equation in each period
 	shapes     map[string]*shape
-	start      *shape
-	spare      []float64
-	stored     int
+	lagged     []bool
+	reduced    []float64 // the right-hand side at each pivot
+	// The fronts' numbers are cut from chunks that each factorisation reuses.
+	chunks             [][]float64
+	spare              []float64
+	chunksUsed, stored int
 	// Work is the number of multiplications in the last factorisation, and
 	// Entries the size of its factors.
 	Work, Entries int
 }
 
-// A front is the elimination of one period's variables.
+// A front is the elimination that follows one period's equations.
 type front struct {
 	plan   *plan
 	values []float64
@@ -65,23 +69,28 @@ func New(body, last Pattern, periods int) *LU {
 	lu := &LU{n: len(body), periods: periods, body: body, last: last, shapes: map[string]*shape{}}
 	lu.fronts = make([]front, periods)
 	lu.scales = make([]float64, periods*lu.n)
-	first := make(Pattern, lu.n)
-	for i, row := range lu.pattern(0) {
+	lu.reduced, lu.lagged = make([]float64, periods*lu.n), make([]bool, lu.n)
+	for _, row := range slices.Concat(body, last) {
 		for _, column := range row {
-			if lu.inside(0, column) {
-				first[i] = append(first[i], column-int32(lu.n))
+			if int(column) < lu.n {
+				lu.lagged[column] = true
 			}
 		}
 	}
-	lu.start = lu.shapeOf(first)
 	return lu
 }
 
+// finished marks the columns to eliminate once period t's equations are in.
+func (lu *LU) finished(t int) []bool {
+	marks := make([]bool, 3*lu.n)
+	for i, lagged := range lu.lagged {
+		marks[i], marks[lu.n+i] = lagged && t > 0, !lagged || t == lu.periods-1
+	}
+	return marks
+}
+
 func (lu *LU) pattern(t int) Pattern {
-	switch {
-	case t >= lu.periods:
-		return nil
-	case t == lu.periods-1:
+	if t == lu.periods-1 {
 		return lu.last
 	}
 	return lu.body
@@ -129,23 +138,14 @@ func (lu *LU) scaled(to []float64, t int, entries []float64) []float64 {
 // Factor factors the matrix. The function gives the finite entries of period t,
 // counted from 0, in the order of its pattern; it is called in rising order of t.
 func (lu *LU) Factor(ctx context.Context, entries func(t int) ([]float64, error)) error {
-	first, err := entries(0)
-	if err != nil {
-		return err
-	}
-	lu.Work, lu.Entries = 0, 0
-	carried, input := lu.start, lu.scaled(nil, 0, first)
+	lu.Work, lu.Entries, lu.chunksUsed, lu.spare = 0, 0, 0, nil
+	carried, input := lu.shapeOf(nil), []float64(nil)
 	for t := range lu.periods {
-		if err := ctx.Err(); err != nil {
+		next, err := entries(t)
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
-		if t+1 < lu.periods {
-			next, err := entries(t + 1)
-			if err != nil {
-				return err
-			}
-			input = lu.scaled(input, t+1, next)
-		}
+		input = lu.scaled(input, t, next)
 		if err := lu.eliminate(t, carried, input); err != nil {
 			return err
 		}
@@ -154,6 +154,7 @@ func (lu *LU) Factor(ctx context.Context, entries func(t int) ([]float64, error)
 		for _, span := range f.plan.left {
 			input = append(input, f.values[span.from:span.to]...)
 		}
+		lu.spare = lu.spare[f.plan.size:]
 		lu.Work += f.plan.work
 		lu.Entries += f.plan.size
 	}
@@ -165,7 +166,12 @@ const plansKept = 4
 
 func (lu *LU) eliminate(t int, carried *shape, input []float64) error {
 	f := &lu.fronts[t]
-	plans := &carried.plans[min(lu.periods-1-t, 2)]
+	plans := &carried.plans[middle]
+	if t == lu.periods-1 {
+		plans = &carried.plans[closing]
+	} else if t == 0 {
+		plans = &carried.plans[opening]
+	}
 	for i, p := range *plans {
 		if err := lu.reserve(f, p); err != nil {
 			return err
@@ -177,22 +183,19 @@ func (lu *LU) eliminate(t int, carried *shape, input []float64) error {
 		}
 	}
 	rows := slices.Clone(carried.rows)
-	for _, row := range lu.pattern(t + 1) {
-		for len(row) > 0 && !lu.inside(t+1, row[len(row)-1]) {
-			row = row[:len(row)-1]
-		}
-		rows = append(rows, row)
+	for _, row := range lu.pattern(t) {
+		rows = append(rows, slices.DeleteFunc(slices.Clone(row), func(column int32) bool { return !lu.inside(t, column) }))
 	}
-	p, free := lu.makePlan(rows, input)
+	p, free := lu.makePlan(rows, input, lu.finished(t))
 	if err := lu.reserve(f, p); err != nil {
 		return err
 	}
 	p.replay(input, f.values)
 	if free >= 0 {
-		null := make([]float64, (t+3)*lu.n)
-		null[t*lu.n+free] = 1
+		null := make([]float64, min(t+2, lu.periods)*lu.n)
+		null[(t-1)*lu.n+free] = 1
 		lu.backward(null, t, make([]float64, (t+1)*lu.n))
-		return &SingularError{null[:(t+1)*lu.n]}
+		return &SingularError{null}
 	}
 	*plans = slices.Insert((*plans)[:min(len(*plans), plansKept-1)], 0, p)
 	return nil
@@ -208,18 +211,20 @@ func (SizeError) Error() string {
 	return "the stacked system needs more than 2 GB; shorten the horizon"
 }
 
+// reserve points a front at free memory, which [LU.Factor] takes once the plan holds.
 func (lu *LU) reserve(f *front, p *plan) error {
-	if cap(f.values) < p.size {
-		if len(lu.spare) < p.size {
-			chunk := max(p.size, 1<<14)
-			if lu.stored += chunk; lu.stored > MaxEntries {
+	for len(lu.spare) < p.size {
+		if lu.chunksUsed == len(lu.chunks) {
+			size := p.size * min(lu.periods, 16)
+			if lu.stored += size; lu.stored > MaxEntries {
 				return SizeError{}
 			}
-			lu.spare = make([]float64, chunk)
+			lu.chunks = append(lu.chunks, make([]float64, size))
 		}
-		f.values, lu.spare = lu.spare[:p.size:p.size], lu.spare[p.size:]
+		lu.spare = lu.chunks[lu.chunksUsed]
+		lu.chunksUsed++
 	}
-	f.plan, f.values = p, f.values[:p.size]
+	f.plan, f.values = p, lu.spare[:p.size]
 	return nil
 }
 
@@ -268,41 +273,54 @@ func (p *plan) replay(input, values []float64) bool {
 func (lu *LU) Solve(b []float64) {
 	n := lu.n
 	floats.Mul(b, lu.scales)
-	rows := make([]float64, 2*n)
-	carried := slices.Clone(b[:n])
+	rows, carried, reduced := make([]float64, 0, 2*n), make([]float64, 0, n), lu.reduced
 	for t, f := range lu.fronts {
-		copy(rows, carried)
-		copy(rows[n:], b[(t+1)*n:])
-		reduced := b[t*n:][:n]
+		rows, carried = append(append(rows[:0], carried...), b[t*n:][:n]...), carried[:0]
 		for k := range f.plan.pivots {
 			pivot := &f.plan.pivots[k]
-			value := rows[pivot.row]
-			reduced[k] = value
-			for _, below := range pivot.below {
-				rows[below.row] -= f.values[below.slot] * value
-			}
+			reduced[k] = rows[pivot.row] - dot(f.values[int(pivot.slot)-len(pivot.lower):], pivot.lower, reduced)
 		}
-		for i, span := range f.plan.left {
-			carried[i] = rows[span.row]
+		for _, span := range f.plan.left {
+			carried = append(carried, rows[span.row]-dot(f.values[int(span.from)-len(span.lower):], span.lower, reduced))
 		}
+		reduced = reduced[len(f.plan.pivots):]
 	}
-	lu.backward(b, lu.periods-1, b)
+	lu.backward(b, lu.periods-1, lu.reduced)
 }
 
-// backward substitutes from period last down. The slices x and reduced may be one.
+// dot multiplies the first values with the entries of x at some places.
+func dot(values []float64, places []int32, x []float64) float64 {
+	var even, odd float64
+	values = values[:len(places)]
+	k := 0
+	for ; k+1 < len(places); k += 2 {
+		even += values[k] * x[places[k]]
+		odd += values[k+1] * x[places[k+1]]
+	}
+	if k < len(places) {
+		even += values[k] * x[places[k]]
+	}
+	return even + odd
+}
+
+// backward substitutes into x from period last down; reduced ends at that period.
 func (lu *LU) backward(x []float64, last int, reduced []float64) {
-	n := lu.n
-	right := make([]float64, n)
 	for t := last; t >= 0; t-- {
-		copy(right, reduced[t*n:])
-		f, known := lu.fronts[t], x[t*n:]
+		f := lu.fronts[t]
+		start := len(reduced) - len(f.plan.pivots)
+		// Columns count from the period before, and the first period has none.
+		var known []float64
+		if t > 0 {
+			known = x[(t-1)*lu.n:]
+		} else {
+			known = append(make([]float64, lu.n, 3*lu.n), x[:min(len(x), 2*lu.n)]...)
+		}
 		for k := len(f.plan.pivots) - 1; k >= 0; k-- {
 			pivot := &f.plan.pivots[k]
-			sum, upper := right[k], f.values[pivot.slot+1:][:len(pivot.columns)]
-			for j, column := range pivot.columns {
-				sum -= upper[j] * known[column]
-			}
-			known[pivot.column] = sum * f.values[pivot.slot]
+			known[pivot.column] = (reduced[start+k] - dot(f.values[pivot.slot+1:], pivot.columns, known)) * f.values[pivot.slot]
+		}
+		if reduced = reduced[:start]; t == 0 {
+			copy(x, known[lu.n:2*lu.n])
 		}
 	}
 }

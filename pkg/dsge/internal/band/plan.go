@@ -16,13 +16,18 @@ const (
 	cancelled = 2e-14
 )
 
-// A shape is the pattern of the rows left over for a period, over its columns
-// and the next period's.
+// A shape is the pattern of the rows that a period inherits.
 type shape struct {
-	rows Pattern
-	// plans are by the number of periods still to come: none, one or more.
-	plans [3][]*plan
+	rows  Pattern
+	plans [closing + 1][]*plan
 }
+
+// The first and last periods have plans of their own.
+const (
+	opening = iota
+	middle
+	closing
+)
 
 func (lu *LU) shapeOf(rows Pattern) *shape {
 	var key []byte
@@ -40,7 +45,7 @@ func (lu *LU) shapeOf(rows Pattern) *shape {
 	return s
 }
 
-// A plan eliminates one period's columns. Its numbers live in one array, row
+// A plan is one period's elimination. Its numbers live in one array, row
 // after row, each row in the order in which its columns are eliminated.
 type plan struct {
 	size, work int
@@ -55,6 +60,7 @@ type pivot struct {
 	row, column, slot int32
 	floor             float64
 	columns           []int32 // of the entries that follow the slot
+	lower             []int32 // the earlier pivots behind the entries before it
 	below             []update
 }
 
@@ -62,7 +68,10 @@ type pivot struct {
 // or if run is negative the next of the plan's targets.
 type update struct{ row, slot, run int32 }
 
-type span struct{ row, from, to int32 }
+type span struct {
+	row, from, to int32
+	lower         []int32
+}
 
 type entry struct {
 	column int32
@@ -77,24 +86,24 @@ type search struct {
 	sizes   []float64 // the largest entry that each of those columns has had
 	costs   []int     // of each column's best pivot; 0 when out of date
 	best    []int32
-	done    []bool
+	pending []bool // the columns still to eliminate
 	place   []int32
 }
 
-// makePlan chooses pivots for the first n columns. If one has none, it returns
+// makePlan chooses pivots for the marked columns. If one has none, it returns
 // the plan so far and that column; otherwise the column is -1.
-func (lu *LU) makePlan(rows Pattern, input []float64) (*plan, int) {
-	n := lu.n
+func (lu *LU) makePlan(rows Pattern, input []float64, marked []bool) (*plan, int) {
+	n := 2 * lu.n
 	s := search{
 		rows: make([][]entry, len(rows)), cleared: make([][]int32, len(rows)),
 		holders: make([][]int32, n), sizes: make([]float64, n), costs: make([]int, n),
-		best: make([]int32, n), done: make([]bool, n), place: make([]int32, 3*n),
+		best: make([]int32, n), pending: marked, place: make([]int32, len(marked)),
 	}
 	for i, row := range rows {
 		s.rows[i] = make([]entry, len(row), 2*len(row))
 		for k, column := range row {
 			s.rows[i][k] = entry{column, input[k]}
-			if int(column) < n {
+			if marked[column] {
 				s.holders[column] = append(s.holders[column], int32(i))
 				s.sizes[column] = max(s.sizes[column], math.Abs(input[k]))
 			}
@@ -102,7 +111,7 @@ func (lu *LU) makePlan(rows Pattern, input []float64) (*plan, int) {
 		input = input[len(row):]
 	}
 	p, free := &plan{}, -1
-	for range n {
+	for slices.Contains(s.pending, true) {
 		row, column := s.choose()
 		if row < 0 {
 			free = int(column)
@@ -129,7 +138,7 @@ func (s *search) choose() (row, column int32) {
 	least := math.MaxInt
 	var sizes []float64
 	for c, holders := range s.holders {
-		if s.done[c] {
+		if !s.pending[c] {
 			continue
 		}
 		if s.costs[c] == 0 {
@@ -160,13 +169,12 @@ func (s *search) choose() (row, column int32) {
 }
 
 func (s *search) eliminate(row, column int32) pivot {
-	n := int32(len(s.holders))
 	p := pivot{row: row, column: column, floor: cancelled * pivotShare * s.sizes[column]}
-	s.done[column] = true
+	s.pending[column] = false
 	value := s.remove(row, column)
 	upper := s.rows[row]
 	for _, e := range upper {
-		if e.column < n {
+		if s.pending[e.column] {
 			s.holders[e.column] = slices.DeleteFunc(s.holders[e.column], func(r int32) bool { return r == row })
 			s.costs[e.column] = 0
 		}
@@ -186,7 +194,7 @@ func (s *search) eliminate(row, column int32) pivot {
 				continue
 			}
 			s.rows[r] = append(s.rows[r], entry{e.column, -factor * e.value})
-			if e.column < n {
+			if s.pending[e.column] {
 				s.holders[e.column] = append(s.holders[e.column], r)
 			}
 		}
@@ -208,36 +216,47 @@ func (s *search) remove(row, column int32) float64 {
 
 // layOut gives every entry its slot, and returns the pattern left over.
 func (s *search) layOut(p *plan, given Pattern) Pattern {
-	n := int32(len(s.holders))
+	n := int32(len(s.place) / 3)
 	rank := make([]int32, 3*n)
 	for c := range rank {
-		rank[c] = n + int32(c)
+		rank[c] = 3*n + int32(c)
 	}
-	pivotOf := make([]*pivot, len(given))
-	for k := range p.pivots {
-		rank[p.pivots[k].column] = int32(k)
-		pivotOf[p.pivots[k].row] = &p.pivots[k]
+	// Rows are stored in the order in which a solution reads them.
+	order, pivoted := make([]int32, 0, len(given)), make([]bool, len(given))
+	for k, pivot := range p.pivots {
+		rank[pivot.column], pivoted[pivot.row] = int32(k), true
+		order = append(order, pivot.row)
+	}
+	for i := range given {
+		if !pivoted[i] {
+			order = append(order, int32(i))
+		}
 	}
 	columns, starts := make(Pattern, len(given)), make([]int32, len(given))
-	for i := range given {
+	for k, i := range order {
+		lower := make([]int32, len(s.cleared[i]))
+		for j, column := range s.cleared[i] {
+			lower[j] = rank[column]
+		}
 		columns[i] = s.cleared[i]
 		for _, e := range s.rows[i] {
 			columns[i] = append(columns[i], e.column)
 		}
-		rest := columns[i][len(s.cleared[i]):]
+		rest := columns[i][len(lower):]
 		slices.SortFunc(rest, func(a, b int32) int { return cmp.Compare(rank[a], rank[b]) })
 		starts[i] = int32(p.size)
 		p.size += len(columns[i])
-		from := int32(p.size - len(rest))
-		if own := pivotOf[i]; own != nil {
-			own.slot, own.columns = from-1, rest
+		if from := int32(p.size - len(rest)); pivoted[i] {
+			p.pivots[k].slot, p.pivots[k].columns, p.pivots[k].lower = from-1, rest, lower[:len(lower)-1]
 		} else {
-			p.left = append(p.left, span{int32(i), from, int32(p.size)})
+			p.left = append(p.left, span{i, from, int32(p.size), lower})
 		}
+	}
+	for i, row := range given {
 		for k, column := range columns[i] {
 			s.place[column] = starts[i] + int32(k)
 		}
-		for _, column := range given[i] {
+		for _, column := range row {
 			p.inputs = append(p.inputs, s.place[column])
 		}
 	}
