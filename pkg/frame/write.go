@@ -189,6 +189,9 @@ func (f *Frame) writeMarkdown(w *bufio.Writer) {
 	}
 }
 
+// sentenceLength is where a cell is prose, and needs a wide column.
+const sentenceLength = 70
+
 // writeHTML styles inline and sets no colour, so that it suits any notebook
 // theme. The classes keep JupyterLab from reading dollar signs as maths.
 func (f *Frame) writeHTML(w *bufio.Writer) {
@@ -205,13 +208,22 @@ func (f *Frame) writeHTML(w *bufio.Writer) {
 		fmt.Fprint(w, "<tr>")
 		for j, cell := range cells {
 			style := "text-align:left"
-			if l.columns[j].kind == Number {
+			text := html.EscapeString(cell)
+			switch isNumber := l.columns[j].kind == Number; {
+			case isNumber && row < 0:
+				style = "text-align:right"
+			case isNumber:
 				style = "text-align:right;white-space:nowrap"
+			case len(cell) > sentenceLength:
+				style += ";min-width:22em"
+			}
+			if len(cell) > 12 && row < 0 || len(cell) > 24 { // long names may break, so that a wide table fits
+				text = strings.ReplaceAll(text, "_", "_<wbr>")
 			}
 			if row < 0 {
-				fmt.Fprintf(w, `<th style="%s" title="%s">%s</th>`, style, html.EscapeString(l.columns[j].Label()), html.EscapeString(cell))
+				fmt.Fprintf(w, `<th style="%s" title="%s">%s</th>`, style, html.EscapeString(l.columns[j].Label()), text)
 			} else {
-				fmt.Fprintf(w, `<td style="%s">%s</td>`, style, html.EscapeString(cell))
+				fmt.Fprintf(w, `<td style="%s">%s</td>`, style, text)
 			}
 		}
 		fmt.Fprint(w, "</tr>")

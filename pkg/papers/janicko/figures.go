@@ -60,9 +60,9 @@ var panels = []struct{ variable, title, unit string }{
 
 // figure draws the printed points over our paths: by the chosen method, or for an episode by three.
 func (sc scenario) figure(ctx context.Context, p Params) (*chart.Chart, error) {
-	methods, note := []string{p.Method}, "Period 0 is the steady state."
+	methods, note := []string{p.Method}, "Period 0 is the steady state. The paper prints four decimals."
 	if sc.firstYear != 0 {
-		methods = []string{exact, incomplete, complete}
+		methods = []string{incomplete, complete, exact}
 		note += " The shocks were fitted so that the incomplete rule passes through the printed points."
 	}
 	var paths []*frame.Frame
@@ -75,22 +75,27 @@ func (sc scenario) figure(ctx context.Context, p Params) (*chart.Chart, error) {
 			_, err = sc.path(ctx, p, method)
 			return nil, err
 		case result.Path == nil:
-			note += " There is " + result.shortfall() + ", so none is drawn."
+			note += " One line is missing: " + result.shortfall() + "."
 		default:
 			paths = append(paths, result.Path.Between("period", 0, float64(sc.rows)).Tagged("method", methodNames[method]))
 		}
 	}
+	lines := frame.Stack(paths...)
 	var charts []*chart.Chart
 	for _, panel := range panels {
-		// Rounding keeps the axis of a flat line from zooming in on floating-point noise.
-		lines := frame.Stack(paths...).Derive("level", func(r frame.Row) float64 { return math.Round(r.Number(panel.variable)*1e6) / 1e6 })
-		c := chart.Lines(lines, "period", "level").By("method").Title(panel.title).Y(panel.unit)
+		c := chart.Lines(lines, "period", panel.variable)
 		for part, table := range sc.tables {
 			if table != "" && slices.Contains(pathColumns[part], panel.variable) {
-				c = c.Points(printed(table).Between("row", 1, float64(sc.rows)), "row", panel.variable).Named("Printed in the paper")
+				points := printed(table).Between("row", 1, float64(sc.rows))
+				c = chart.Points(points, "row", panel.variable).Named("Printed in the paper").Lines(lines, "period", panel.variable)
 			}
 		}
-		charts = append(charts, c)
+		// An axis finer than the paper's four decimals would show its rounding as a gap.
+		if values := seriesOf(lines)[panel.variable]; slices.Max(values)-slices.Min(values) < 1e-4 {
+			level := math.Round(values[0]*1e3) / 1e3
+			c = c.YRange(level-0.002, level+0.002)
+		}
+		charts = append(charts, c.By("method").Title(panel.title).Y(panel.unit))
 	}
 	return chart.Panels(charts...).X("Period (years)").Note(note), nil
 }

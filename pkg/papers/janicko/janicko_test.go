@@ -136,6 +136,16 @@ func TestLifetimeUtilityIsTheSumOfItsYears(t *testing.T) {
 	}
 }
 
+func TestALastingShockLeadsToTheOtherSteadyState(t *testing.T) {
+	path, err := solved(t).Path(t.Context(), Shocks{LTV: []float64{0.037}, Lasting: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if debt, want := seriesOf(path)["b_c"][years], solved(t, "ltv=0.798").steady.Values["b_c"]; !(math.Abs(debt-want) < 1e-3) {
+		t.Errorf("debt settles at %v, not at %v", debt, want)
+	}
+}
+
 func TestFailuresAreNamed(t *testing.T) {
 	_, err := solved(t, "phi=0").Path(t.Context(), Shocks{LTV: []float64{0.01}})
 	if !errors.As(err, new(*dsge.DeterminacyError)) {

@@ -3,14 +3,13 @@
 // manufacturing and services; co and res are the consumption and residential goods.
 // The macro variables printed_* choose the text's equation over the tables'.
 
-var c_c $c_c$ c_u $c_u$ h_c $h_c$ h_u $h_u$ x_c $x_c$ x_u $x_u$ b_c $b_c$ b_u $b_u$ k $k$ in $I$ mu $\mu$
-    q $q$ w $w$ r $r$ ir $i$ pl $p_l$ p_c $p_c$ p_m $p_m$ p_s $p_s$ p_res $p_{res}$
-    z_c $z_c$ z_m $z_m$ z_s $z_s$ k_c $K_c$ k_m $K_m$ k_s $K_s$ n_c $N_c$ n_m $N_m$ n_s $N_s$
-    x_c_co $X_{c,co}$ x_m_co $X_{m,co}$ x_s_co $X_{s,co}$ x_c_res $X_{c,res}$ x_m_res $X_{m,res}$ x_s_res $X_{s,res}$
-    x_res $X_{res}$ y_h $Y_h$ rg $rg$ eta $\eta$
-    u_c $u_c$ u_u $u_u$ v_c $V_c$ v_u $V_u$ c $c$ h $h$ u $u$ v $V$;
+var c_c c_u h_c h_u x_c x_u b_c b_u k in $I$ mu
+    q w r ir $i$ pl p_c p_m p_s p_res
+    z_c z_m z_s k_c k_m k_s n_c n_m n_s x_c_co x_m_co x_s_co x_c_res x_m_res x_s_res
+    x_res y_h rg eta
+    u_c u_u v_c v_u c h u v;
 
-varexo e_ltv $e_{ltv}$ e_c $e_c$ e_m $e_m$ e_s $e_s$ e_h $e_h$;
+varexo e_ltv e_c e_m e_s e_h;
 
 parameters beta gamma theta g delta_h delta_k ltv $\bar m$ alpha_c alpha_m alpha_s alpha_co beta_co alpha_res beta_res epsilon
     zbar_c $\bar z_c$ zbar_m $\bar z_m$ zbar_s $\bar z_s$ a_c a_m a_s psi chi sigma rho phi;

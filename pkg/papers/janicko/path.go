@@ -20,6 +20,9 @@ type Shocks struct {
 	LTV                                   []float64
 	Construction, Manufacturing, Services []float64
 	Builders                              []float64
+
+	// Lasting keeps each shock at its last value for ever. It needs the exact method.
+	Lasting bool
 }
 
 func (s Shocks) byName() dsge.Shocks {
@@ -47,6 +50,9 @@ func (s *Solution) Path(ctx context.Context, shocks Shocks) (*frame.Frame, error
 
 func (s *Solution) path(ctx context.Context, method string, shocks Shocks) (*dsge.Path, error) {
 	if method != exact {
+		if shocks.Lasting {
+			return nil, fmt.Errorf("a lasting shock leads to another steady state, which the method %s cannot reach; set method=exact", method)
+		}
 		rule, err := s.rule(ctx, method)
 		if err != nil {
 			return nil, err
@@ -74,8 +80,14 @@ func (s *Solution) exactPath(ctx context.Context, shocks Shocks) (*dsge.Path, er
 // Once the next year is fixed, the Euler equations for bonds and capital
 // coincide, so the last year pins capital instead.
 func (s *Solution) experiment(shocks Shocks) dsge.Experiment {
-	return dsge.Experiment{Periods: s.params.Horizon, Shocks: shocks.byName(),
+	e := dsge.Experiment{Periods: s.params.Horizon, Shocks: shocks.byName(), Permanent: dsge.Values{},
 		LastEquations: map[string]string{"Euler, capital": "k = steady_state(k)"}}
+	for name, values := range e.Shocks {
+		if shocks.Lasting {
+			e.Permanent[name] = values[len(values)-1]
+		}
+	}
+	return e
 }
 
 func (s *Solution) rule(ctx context.Context, method string) (*dsge.Rule, error) {

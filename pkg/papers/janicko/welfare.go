@@ -14,7 +14,7 @@ type series map[string][]float64
 func seriesOf(path *frame.Frame) series {
 	s := series{}
 	for _, name := range path.Names() {
-		s[name], _ = path.Numbers(name) // a path has only numbers
+		s[name], _ = path.Numbers(name) // columns of text are not asked for
 	}
 	return s
 }
@@ -111,5 +111,5 @@ func presentValueTable(ctx context.Context, p Params) (*frame.Frame, error) {
 		}
 		columns = append(columns, frame.Numbers(sc.name+"_actual", actual), frame.Numbers(sc.name+"_steady", steady))
 	}
-	return frame.New(columns...).Decimals(3).Noted("Sums over 100 years, with housing at its market value. The US columns: " + incompleteNote), nil
+	return frame.New(columns...).Decimals(3).Noted("Sums over 100 years, with housing at its market value. The US columns rest on fitted shocks and the incomplete second-order rule."), nil
 }
