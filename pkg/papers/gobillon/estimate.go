@@ -69,14 +69,22 @@ func surveyed(records []record) population {
 	}}
 }
 
-// standardErrors are those of the reported values, by the delta method for the
-// ones that are reported as σ₁ times an element of the vector.
+// standardErrors are those of the reported values, by the delta method where a
+// vector holds them in another form.
 func (e *estimates) standardErrors(r Readings) []float64 {
 	errs, c, sigma1 := slices.Clone(e.Errors), e.covariance, e.v[atSigma1]
 	for _, i := range r.unscaled() {
 		ratio := e.v[i]
 		errs[i] = math.Sqrt(sigma1*sigma1*c.At(i, i) + 2*sigma1*ratio*c.At(i, atSigma1) + ratio*ratio*c.At(atSigma1, atSigma1))
 	}
+	_, slopes := e.v.rho12()
+	places, variance := [3]int{atRho12, atRho13, atRho23}, 0.0
+	for a, i := range places {
+		for b, j := range places {
+			variance += slopes[a] * slopes[b] * c.At(i, j)
+		}
+	}
+	errs[atRho12] = math.Sqrt(variance)
 	return errs
 }
 

@@ -30,11 +30,14 @@ func (p Params) fit(ctx context.Context, housing, wealth []record, checkpoint st
 		return nil, err
 	}
 	const least = 0.01 // as in the ranges of Coefficients
-	positive := [2]float64{least, math.Inf(1)}
+	positive, correlation := [2]float64{least, math.Inf(1)}, [2]float64{-0.98, 0.98}
 	return p.search(ctx, housing, wealth, start, estimate.Search{
 		// The search stops within 3% of a standard error of the top.
-		Methods:    []optimize.Method{optimize.BHHH{Tolerance: 1e-3}},
-		Bounds:     map[string][2]float64{"theta2": positive, "sigma1": positive, "sigma2": positive},
+		Methods: []optimize.Method{optimize.BHHH{Iterations: 60, Tolerance: 1e-3}},
+		Bounds: map[string][2]float64{
+			"theta2": positive, "sigma1": positive, "sigma2": positive,
+			"rho12": correlation, "rho13": correlation, "rho23": correlation,
+		},
 		Checkpoint: checkpoint,
 	})
 }
@@ -59,6 +62,8 @@ func (p Params) search(ctx context.Context, housing, wealth []record, start vect
 	if err != nil {
 		return nil, err
 	}
+	// Halving a step that leaves the domain is routine here, and the summary counts it.
+	fitted.Notes = slices.DeleteFunc(fitted.Notes, func(note string) bool { return strings.Contains(note, errImpossible.Error()) })
 	if slices.ContainsFunc(fitted.Errors, math.IsNaN) {
 		return nil, fmt.Errorf("%w. %s", errUninformative, strings.Join(fitted.Notes, " "))
 	}
@@ -77,9 +82,11 @@ type lastEvaluation struct {
 	scores [][]float64
 }
 
+var errImpossible = errors.New("a step to impossible variances or correlations")
+
 func (l *lastEvaluation) at(ctx context.Context, v vector) ([]float64, [][]float64, error) {
 	if !l.admissible(v) {
-		return nil, nil, errors.New("a step to impossible variances or correlations")
+		return nil, nil, errImpossible
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -1,6 +1,7 @@
 package gobillon
 
 import (
+	"math"
 	"slices"
 	"strings"
 
@@ -89,6 +90,8 @@ func (e *equation) mean(v vector, h *household) float64 {
 
 // vector holds the coefficients with the whole moving equation (γ₁, θ₁ and λ₁)
 // in units of σ₁. The data say much about those ratios and little about σ₁.
+// In place of ρ₁₂ it holds the partial correlation given η₃, so that any three
+// correlations between −1 and 1 are possible and a search needs only bounds.
 type vector []float64
 
 var (
@@ -119,6 +122,7 @@ func (p Params) vector() vector {
 	for _, i := range p.AsPrinted.unscaled() {
 		v[i] /= c.Sigma1
 	}
+	v[atRho12] = (c.Rho12 - c.Rho13*c.Rho23) / math.Sqrt((1-c.Rho13*c.Rho13)*(1-c.Rho23*c.Rho23))
 	return v
 }
 
@@ -136,7 +140,15 @@ func (v vector) reported(r Readings) []float64 {
 	for _, i := range r.unscaled() {
 		values[i] *= v[atSigma1]
 	}
+	values[atRho12], _ = v.rho12()
 	return values
+}
+
+// rho12 is the plain correlation, and its slopes in the vector's three.
+func (v vector) rho12() (value float64, slopes [3]float64) {
+	partial, r13, r23 := v[atRho12], v[atRho13], v[atRho23]
+	rest13, rest23 := math.Sqrt(1-r13*r13), math.Sqrt(1-r23*r23)
+	return r13*r23 + partial*rest13*rest23, [3]float64{rest13 * rest23, r23 - partial*r13*rest23/rest13, r13 - partial*r23*rest13/rest23}
 }
 
 // admissible reports whether the vector describes a model.
@@ -146,5 +158,5 @@ func (l *layout) admissible(v vector) bool {
 			return false
 		}
 	}
-	return v[atTheta2] > 0 && correlationsFit(v[atRho12], v[atRho13], v[atRho23])
+	return v[atTheta2] > 0 && max(math.Abs(v[atRho12]), math.Abs(v[atRho13]), math.Abs(v[atRho23])) < 1
 }

@@ -102,7 +102,7 @@ func (l *likelihood) contribution(r *record, v vector, w *workspace, score []flo
 	w.tape.Differentiate(term)
 
 	score[atTheta1], score[atTheta2], score[atKappa] = t.theta1.Slope(), t.theta2.Slope(), t.kappa.Slope()
-	score[atRho12], score[atRho13], score[atRho23] = t.r12.Slope(), t.r13.Slope(), t.r23.Slope()
+	score[atRho12], score[atRho13], score[atRho23] = t.partial12.Slope(), t.r13.Slope(), t.r23.Slope()
 	inShock := -shock / (sd * sd)
 	for k := range z {
 		e, inZ := &l.layout[k], t.z[k].Slope()
@@ -129,7 +129,7 @@ func (l *likelihood) termsAt(z [indexCount]float64, v vector, tape *ad.Tape) ter
 	t := terms{
 		tape: tape, half: l.half,
 		theta1: tape.Input(v[atTheta1]), theta2: tape.Input(v[atTheta2]), kappa: tape.Input(v[atKappa]),
-		r12: tape.Input(v[atRho12]), r13: tape.Input(v[atRho13]), r23: tape.Input(v[atRho23]),
+		partial12: tape.Input(v[atRho12]), r13: tape.Input(v[atRho13]), r23: tape.Input(v[atRho23]),
 	}
 	for k := range z {
 		t.z[k], t.sigma[k] = tape.Input(z[k]), tape.Input(v[l.layout[k].sigma])

@@ -46,7 +46,8 @@ func newModel(l *layout, v vector) *model {
 	}
 	m.lambda[movingCost] *= sigma1
 
-	r12, r13, r23 := v[atRho12], v[atRho13], v[atRho23]
+	r12, _ := v.rho12()
+	r13, r23 := v[atRho13], v[atRho23]
 	own2 := math.Sqrt(1 - r23*r23)
 	shared := (r12 - r13*r23) / own2
 	m.eta2 = [2]float64{m.sigma[userCost] * r23, m.sigma[userCost] * own2}

@@ -14,9 +14,9 @@ type terms struct {
 
 	z, sigma              [indexCount]ad.Number
 	theta1, theta2, kappa ad.Number
-	r12, r13, r23         ad.Number
+	partial12, r13, r23   ad.Number
 
-	one          ad.Number
+	one, r12     ad.Number
 	rest23       ad.Number // standard deviation of x2 given x3
 	beta2, beta3 ad.Number // regression of x1 on x2 and x3
 	rest1        ad.Number // and the standard deviation that it leaves
@@ -27,6 +27,7 @@ func (t *terms) prepare() {
 	t.one = t.tape.Constant(1)
 	variance := t.one.MinusTimes(t.r23, t.r23)
 	t.rest23 = variance.Sqrt()
+	t.r12 = t.r13.Times(t.r23).PlusTimes(t.partial12, t.one.MinusTimes(t.r13, t.r13).Sqrt().Times(t.rest23))
 	t.beta2 = t.r12.MinusTimes(t.r13, t.r23).Over(variance)
 	t.beta3 = t.r13.MinusTimes(t.r12, t.r23).Over(variance)
 	t.rest1 = t.one.MinusTimes(t.beta2, t.r12).MinusTimes(t.beta3, t.r13).Sqrt()
