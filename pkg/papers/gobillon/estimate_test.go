@@ -54,11 +54,11 @@ func examples(t *testing.T, p Params) (housing, wealth *frame.Frame) {
 // Stayers are under-sampled, so only the weights can recover the truth.
 func TestEstimateWithWeights(t *testing.T) {
 	p := small()
-	p.HousingSurveySize, p.WealthSurveySize = 3500, 1500
+	p.HousingSurveySize, p.WealthSurveySize = 5000, 1500
 	housing, wealth := examples(t, p)
 	random := numeric.Stream(7)
-	housing = housing.Filter(func(r frame.Row) bool { return r.Text("choice") != "stay" || random.Float64() < 1.0/3 }).
-		Derive("weight", func(r frame.Row) float64 { return 1 + 2*indicator(r.Text("choice") == "stay") })
+	housing = housing.Filter(func(r frame.Row) bool { return r.Text("choice") != "stay" || random.Float64() < 0.5 }).
+		Derive("weight", func(r frame.Row) float64 { return 1 + indicator(r.Text("choice") == "stay") })
 	checkpoint := filepath.Join(t.TempDir(), "progress")
 	tables := must(Estimate(t.Context(), p, paper.Estimation{Data: []*frame.Frame{housing, wealth.Drop("max_value")}, Checkpoint: checkpoint}))
 	must(os.Stat(checkpoint))

@@ -33,7 +33,7 @@ func (p Params) fit(ctx context.Context, housing, wealth []record, checkpoint st
 	positive, correlation := [2]float64{least, math.Inf(1)}, [2]float64{-0.98, 0.98}
 	return p.search(ctx, housing, wealth, start, estimate.Search{
 		// The search stops within 3% of a standard error of the top.
-		Methods: []optimize.Method{optimize.BHHH{Iterations: 60, Tolerance: 1e-3}},
+		Methods: []optimize.Method{optimize.BHHH{Iterations: 100, Tolerance: 1e-3}},
 		Bounds: map[string][2]float64{
 			"theta2": positive, "sigma1": positive, "sigma2": positive,
 			"rho12": correlation, "rho13": correlation, "rho23": correlation,
