@@ -222,9 +222,9 @@ func (sol *Solution) take(c *choice, i int, d *Decision) error {
 	}
 	d.Consumption = min(max(policy, 1e-6*spare), spare) // cubic weights can overshoot either end
 	d.slack = spare - d.Consumption
-	if d.Saved = d.slack + sol.model.Savings[0]; o.acts.Limit != nil {
+	if d.Saved = d.slack + sol.model.Savings[0]; o.acts.Limit != nil || sol.model.Savings[0] < 0 {
 		_, held := sol.held(d)
-		d.Saved = d.slack + o.acts.Limit(held.State)
+		d.Saved = d.slack + sol.limit(o.acts, &held.State)
 	}
 	d.Cash, d.Choice = c.cash, o.Name
 	return nil

@@ -101,6 +101,7 @@ type Option struct {
 	Cost func(s State) float64
 
 	// Limit is the least that may be saved. The Savings grid moves to start there.
+	// Unless the model has an Estate, nobody may borrow at the last age.
 	Limit func(s State) float64
 
 	// Utility is Weight·u(C) + Bonus. C is consumption divided by Price, and then

@@ -213,3 +213,29 @@ func TestSolveStopsWhenCancelled(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestNobodyBorrowsAtTheLastAge(t *testing.T) {
+	sol := sure(lifecycle.Solve(t.Context(), lifecycle.Model{
+		Ages: lifecycle.Ages{Last: 3}, Discount: 1, RiskAversion: 2, Return: 1, Savings: numeric.LinearGrid(-3, 8, 400),
+		Income: func(state, draw) float64 { return 2 },
+	}))
+	life := sure(sol.Simulate(t.Context(), lifecycle.Population{Households: 1, Start: state{Cash: 0.4}})).Drop("household")
+	within(t, "first consumption", sure(life.Value(0, "consumption")), 1.6, 1e-6)
+	within(t, "last saving", sure(life.Value(3, "saved")), 0, 1e-12)
+}
+
+func TestSolveOnceReadsItsRulesBack(t *testing.T) {
+	t.Setenv("HEARTH_CACHE", t.TempDir())
+	ctx, s := run.WithWorkers(t.Context(), 1), state{Age: 1, Cash: 2}
+	model, calls := jobOffers(2, 0.2), 0
+	model.Estate = func(state, draw) float64 { calls++; return 1 }
+	want := sure(sure(lifecycle.SolveOnce(ctx, "offers", 1, model)).Value(s))
+	calls = 0
+	if got := sure(sure(lifecycle.SolveOnce(ctx, "offers", 1, model)).Value(s)); got != want || calls > 0 {
+		t.Errorf("the second call gives %v for %v, after %d calls of the model", got, want, calls)
+	}
+	model.Savings = model.Savings[:50]
+	if _, err := lifecycle.SolveOnce(ctx, "offers", 1, model); err == nil {
+		t.Error("rules of another size were accepted")
+	}
+}

@@ -206,7 +206,12 @@ func (sol *Solution) placeAt(age int, o *option, row int) place {
 
 // limit is the least that may be saved in a state, which holds the stock chosen.
 func (sol *Solution) limit(o *option, s *State) float64 {
-	return valueOr(o.Limit, s, sol.model.Savings[0])
+	m := &sol.model
+	limit := valueOr(o.Limit, s, m.Savings[0])
+	if limit < 0 && s.Age == m.Ages.Last && !m.Forever && m.Estate == nil {
+		return 0 // nothing could repay the debt
+	}
+	return limit
 }
 
 // terms gives the chance that an option is on offer to a household that arrives
