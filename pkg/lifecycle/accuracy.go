@@ -58,7 +58,7 @@ func (sol *Solution) Accuracy(ctx context.Context, who Population) (*frame.Frame
 	}
 	r := newReport()
 	r.addEulerErrors(all.errors)
-	r.addShare("at_limit_pct", all.limited, all.years, "percent of household-years within 2% of consumption of the borrowing limit")
+	r.addShare("at_limit_pct", all.limited, all.years, "percent of household-years at the borrowing limit, or above it by under 2% of consumption")
 	r.addShare("above_cash_grid_pct", all.rich, all.years, "percent beyond the top of the savings or cash grid, where rules are extended along a line")
 	if sol.stock != nil {
 		r.addShare("stock_at_edge_pct", all.stock, all.years, "percent who buy at a nonzero end of the stock grid, or must give up a stock outside it")
@@ -70,7 +70,7 @@ func (sol *Solution) Accuracy(ctx context.Context, who Population) (*frame.Frame
 		r.add("iterations", float64(sol.iterations), "steps until values changed by less than 1e-9")
 	}
 	r.add("household_years", float64(all.years), "simulated for this table")
-	return r.frame(), nil
+	return r.frame().Decimals(2), nil
 }
 
 func count(is bool) int {

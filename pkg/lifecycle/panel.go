@@ -85,11 +85,15 @@ func Panel(ctx context.Context, households, periods int, columns []string, life 
 		return nil, fmt.Errorf("a panel of %d households over %d periods is too large: %w; simulate fewer", households, periods, err)
 	}
 	data := make([][]float64, 1+len(columns))
-	for c := range data {
+	err := run.Each(ctx, len(data), func(_, c int) error { // clearing this much memory is worth sharing out
 		data[c] = make([]float64, households*periods)
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
 	recorders := make([]Recorder, households)
-	err := EachHousehold(ctx, households, func(i int, random *rand.Rand) error {
+	err = EachHousehold(ctx, households, func(i int, random *rand.Rand) error {
 		r := &recorders[i]
 		*r = Recorder{columns: data[1:], next: i * periods, end: (i + 1) * periods}
 		if err := life(i, random, r); err != nil {

@@ -27,7 +27,7 @@ var profileColumns = [profileMeasures][2]string{
 	{"house_value", "Owners' house value / income"},
 	{"rent", "Renters' rent / income"},
 	{"moves", "Owners who sell (% a year)"},
-	{"consumption", "Non-housing consumption (income at 25 = 1)"},
+	{"consumption", "Other goods / income at 25"},
 }
 
 // fewestShown is the least number of households whose mean a profile reports.

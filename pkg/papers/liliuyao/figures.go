@@ -49,6 +49,9 @@ func figure2(shares *frame.Frame) *chart.Chart {
 
 func byCohort(measure int) func(*frame.Frame) *chart.Chart {
 	return func(profiles *frame.Frame) *chart.Chart {
+		if measure == moverShare { // in 1984 the synthetic households are still settling into their houses
+			profiles = profiles.Between("year", firstYear+1, lastSampleYear)
+		}
 		c := chart.Lines(profiles.Where("states", "all"), "year", profileColumns[measure][0]).By("cohort").Y(profileColumns[measure][1])
 		switch measure {
 		case ownerShare:

@@ -34,7 +34,7 @@ func (sol *Solution) decisionRules(context.Context) (*frame.Frame, error) {
 func (sol *Solution) tenureRules(context.Context) (*frame.Frame, error) {
 	rows, wealths := frame.Build("price", "age", "wealth_to_buy"), numeric.LogGrid(0.2, 20, 400, 0)
 	for _, price := range []float64{60, 100, 250} {
-		for age := firstAge; age <= 90; age++ {
+		for age := firstAge; age <= 80; age++ {
 			threshold := math.NaN()
 			for _, wealth := range wealths {
 				d, err := sol.Rules.Decide(lifecycle.State{Age: age, Cash: wealth, Level: price})

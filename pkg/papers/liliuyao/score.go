@@ -131,7 +131,7 @@ func (x *experiments) scoreClaims(card *score.Card, cohorts *profileReader, prop
 	milder := x.Tight[cs].changes(forecastYears)[consumption] - x.Flat[cs].changes(forecastYears)[consumption]
 	claim("tight_credit_softens_consumption_fall", milder > 0, milder, "A higher down payment softens the fall in consumption from 2007: here by %.2f points, and in the paper by 0.06.", milder)
 	worse := x.Recession[cs].changes(forecastYears)[owners] - x.Flat[cs].changes(forecastYears)[owners]
-	claim("recession_deepens_ownership_fall", worse < -0.5, worse, "Falling incomes make the fall in ownership much worse: here they change it by %+.1f points, against the paper's -2.8.", worse)
+	claim("recession_deepens_ownership_fall", worse < -0.5, worse, "Falling incomes make the fall in ownership much worse: here they change it by %+.2f points, against the paper's -2.8.", worse)
 	cheap, dear := cohorts.at(0, "cheap", 1989, "owns"), cohorts.at(0, "dear", 1989, "owns")
 	claim("young_own_less_in_dear_states", dear < cheap-2, dear-cheap, "The young own less where housing is dear: in 1989, %.0f%% against %.0f%% in cheap states.", dear, cheap)
 }
