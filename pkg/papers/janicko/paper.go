@@ -22,6 +22,9 @@ var Paper = &paper.Spec[Params]{
 	Tables:   tables(),
 	Figures:  figures(),
 	Score:    Scorecard,
+
+	Estimator: Estimate,
+	Datasets:  datasets(),
 }
 
 // Table computes a table by name: T1 to T11 as in the paper; the paths ltv,
