@@ -83,7 +83,9 @@ func (d distance) infer(ctx context.Context, r *Result, at optimize.Problem, cov
 	if covariance != nil {
 		l.jacobian = rescaled(fromRows(rows), precisions(covariance), nil)
 	}
-	s, lost := r.identify(gram(l.jacobian))
+	information := gram(l.jacobian)
+	s, lost := r.identify(information)
+	defer r.judge(information, s, lost)
 	l.rank, l.lost = s.rank(), lost
 	l.sensitivity = mat.NewDense(len(r.Names), len(d.names), nil)
 	if l.rank > 0 {

@@ -67,7 +67,7 @@ func (g GMM[P]) Fit(ctx context.Context) (*Fitted[P], error) {
 	if err := f.prepare(first); err != nil {
 		return nil, err
 	}
-	return s.checkpointed(ctx, f.fit, first, g.Weights, f.Lags, g.Clusters)
+	return s.checkpointed(ctx, f.fit, f.residuals)
 }
 
 type gmmFit[P any] struct {

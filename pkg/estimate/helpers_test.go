@@ -1,9 +1,12 @@
 package estimate_test
 
 import (
+	"context"
 	"math"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/estimate"
@@ -68,4 +71,23 @@ func rowsOf(data *frame.Frame, names ...string) [][]float64 {
 		}
 	}
 	return rows
+}
+
+func logitLikelihood(x [][]float64, y []float64, analytic bool) estimate.Likelihood[[]float64] {
+	l := estimate.Likelihood[[]float64]{Start: make([]float64, len(x[0])), LogDensities: func(_ context.Context, b []float64) ([]float64, error) {
+		densities := make([]float64, len(y))
+		for i := range y {
+			densities[i] = -math.Log1p(math.Exp((1 - 2*y[i]) * floats.Dot(x[i], b)))
+		}
+		return densities, nil
+	}}
+	if analytic {
+		l.Scores = func(_ context.Context, b []float64) (scores [][]float64, _ error) {
+			for i := range y {
+				scores = append(scores, floats.ScaleTo(make([]float64, len(b)), y[i]-1/(1+math.Exp(-floats.Dot(x[i], b))), x[i]))
+			}
+			return scores, nil
+		}
+	}
+	return l
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// weakShare is the distinct share of a parameter's effect below which it is called weak.
+// A parameter is weak if less than this share of its effect is distinct, unless
+// the data are so rich that its standard error is under a tenth of it all the same.
 const weakShare = 0.01
 
 // identify reads the rank of a Jacobian from its Gram matrix, reports the
@@ -21,10 +22,14 @@ func (r *Result) identify(information *mat.Dense) (s spectrum, lost []bool) {
 		r.note("Not identified, and so without standard errors: %s. The Jacobian has rank %d for %d parameters; fix %d of them, or widen their difference steps if the model is rough.",
 			listed(names), s.rank(), len(r.Names), s.nulls)
 	}
+	return s, lost
+}
+
+// judge tabulates and notes how well each parameter is identified, once the standard errors are known.
+func (r *Result) judge(information *mat.Dense, s spectrum, lost []bool) {
 	if weak := r.setIdentification(information, s.inverse(), lost); weak != nil {
 		r.note("Weakly identified, since other parameters have nearly the same effect: %s.", listed(weak))
 	}
-	return s, lost
 }
 
 func (r *Result) setIdentification(information, inverse *mat.Dense, lost []bool) (weak []string) {
@@ -43,7 +48,7 @@ func (r *Result) setIdentification(information, inverse *mat.Dense, lost []bool)
 			distinct, verdict = 0, "no effect"
 		case lost != nil && lost[j]:
 			distinct, verdict = 0, "not identified"
-		case distinct < weakShare:
+		case distinct < weakShare && !(r.Errors[j] < math.Abs(r.Estimates[j])/10):
 			verdict, weak = "weak", append(weak, name)
 		}
 		table.Add(name, distinct, twin, likeness, verdict)

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,7 +8,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
@@ -78,7 +76,12 @@ func (l Likelihood[P]) Fit(ctx context.Context) (*Fitted[P], error) {
 			return nil, err
 		}
 	}
-	return s.checkpointed(ctx, f.fit, first, l.Weights)
+	if l.Scores != nil {
+		if err := f.checkScores(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return s.checkpointed(ctx, f.fit, f.terms)
 }
 
 type likelihoodFit[P any] struct {
@@ -219,102 +222,4 @@ func (f *likelihoodFit[P]) densityTable(terms []float64) *frame.Frame {
 		table.Add(percentile, densities[percentile*(len(densities)-1)/100])
 	}
 	return table.Frame().Titled("Log densities of the observations")
-}
-
-func (f *likelihoodFit[P]) infer(ctx context.Context, r *Result) error {
-	rows, err := optimize.Jacobian(ctx, f.problem(r.Estimates, smoothStep))
-	if err != nil {
-		return err
-	}
-	slopes := fromRows(rows)
-	meat := gram(slopes)
-	outer, robust := meat, f.Errors == Sandwich || f.Weights != nil || f.Clusters != nil
-	if f.Weights != nil {
-		outer = gram(rescaled(slopes, precisions(mat.NewDiagDense(len(f.weights), f.weights)), nil))
-	}
-	curvature, lost := r.identify(outer)
-	kind := "outer product of the scores"
-	if f.Errors != OuterProduct {
-		hessian, err := f.hessian(ctx, r.Estimates, outer)
-		if err != nil {
-			return err
-		}
-		if kind = "Hessian"; curvature.nulls > 0 {
-			hessian = curvature.restrict(hessian)
-		}
-		rank := curvature.rank()
-		if curvature = spectrumOf(hessian); curvature.rank() < rank {
-			_, names := curvature.atFault(r.Names)
-			return fmt.Errorf("the likelihood does not curve downwards in %s, so this is not a peak; search from elsewhere, or ask for OuterProduct errors", listed(names))
-		}
-	}
-	bread := curvature.inverse()
-	covariance := bread
-	if robust {
-		if kind = "sandwich with the " + kind; f.Clusters != nil {
-			groups := groupBy(f.Clusters)
-			meat, kind = clusteredGram(slopes, groups), "clustered "+kind
-			r.addClusters(groups.count)
-		}
-		covariance = sandwich(bread, meat)
-	}
-	r.ErrorKind = kind
-	r.setCovariance(covariance, lost)
-	bread.Scale(1/f.unit, bread)
-	meat.Scale(f.unit*f.unit, meat)
-	r.setSensitivity(bread, prefixed("score of ", r.Names), meat, nil, lost)
-	return nil
-}
-
-// restrict removes from a the directions in which s has no variance, where a
-// differenced Hessian holds only noise.
-func (s spectrum) restrict(a *mat.Dense) *mat.Dense {
-	n := len(s.values)
-	if s.nulls == n {
-		return mat.NewDense(n, n, nil)
-	}
-	sizes := make([]float64, n)
-	for j, scale := range s.scale {
-		if scale > 0 {
-			sizes[j] = 1 / scale
-		}
-	}
-	return sandwich(rescaled(gram(s.vectors.Slice(0, n, s.nulls, n).T()), sizes, s.scale), a)
-}
-
-// hessian differences the gradient, in steps sized by how sharply the
-// likelihood falls in each parameter, so that units do not matter.
-func (f *likelihoodFit[P]) hessian(ctx context.Context, x []float64, outer *mat.Dense) (*mat.Dense, error) {
-	inner, wide := f.problem(x, smoothStep), f.space.problem(x, 1e-4)
-	for j, spread := range precisions(outer) {
-		if given := f.Search.Steps[f.space.names[j]]; spread > 0 {
-			spread = min(spread, f.space.upper[j]-f.space.lower[j])
-			inner.Steps[j], wide.Steps[j] = cmp.Or(given, 1e-4*spread), max(given, 3e-3*spread)
-		}
-	}
-	wide.Residuals = func(ctx context.Context, x []float64) ([]float64, error) {
-		at := inner
-		at.Start = x
-		rows, err := optimize.Jacobian(ctx, at)
-		if err != nil {
-			return nil, err
-		}
-		return columnSums(fromRows(rows)), nil
-	}
-	rows, err := optimize.Jacobian(ctx, wide)
-	if err != nil {
-		return nil, err
-	}
-	hessian := fromRows(rows)
-	hessian.Add(fromRows(rows), fromRows(rows).T())
-	hessian.Scale(0.5, hessian)
-	return hessian, nil
-}
-
-func prefixed(prefix string, names []string) []string {
-	joined := make([]string, len(names))
-	for i, name := range names {
-		joined[i] = prefix + name
-	}
-	return joined
 }

@@ -77,7 +77,7 @@ func (m SimulatedMoments[P]) Fit(ctx context.Context) (*Fitted[P], error) {
 	if err := f.chooseWeights(); err != nil {
 		return nil, err
 	}
-	return s.checkpointed(ctx, f.fit, first, m.Data.Values, f.weights.of(f.data))
+	return s.checkpointed(ctx, f.fit, f.residuals)
 }
 
 func (m SimulatedMoments[P]) check() error {

@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -181,19 +182,17 @@ const (
 	simulatedStep = 1e-2
 )
 
-// checkpointed runs fit under the checkpoint of the problem that evidence identifies.
-func (s *space[P]) checkpointed(ctx context.Context, fit func(context.Context) (*Result, error), evidence ...any) (*Fitted[P], error) {
-	identity := ""
-	if s.Checkpoint != "" {
-		identity = fmt.Sprintln(s.names, s.start, s.lower, s.upper, evidence)
-	}
-	ctx, finish, err := run.WithCheckpoint(ctx, s.Checkpoint, identity)
+// checkpointed runs fit under the checkpoint of the problem that the model's values identify.
+func (s *space[P]) checkpointed(ctx context.Context, fit func(context.Context) (*Result, error), values func(context.Context, []float64) ([]float64, error)) (*Fitted[P], error) {
+	problem := s.problem(s.start, adaptive)
+	problem.Terms, problem.Checkpoint = values, s.Checkpoint
+	ctx, finish, err := problem.Resume(ctx)
 	if err != nil {
 		return nil, err
 	}
 	r, err := fit(ctx)
-	if err = errors.Join(err, finish()); r == nil {
-		return nil, err
+	if closing := finish(); closing != nil || r == nil {
+		return nil, cmp.Or(closing, err)
 	}
 	r.lower, r.upper = s.lower, s.upper
 	p, setting := s.at(r.Estimates)

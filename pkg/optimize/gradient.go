@@ -68,7 +68,8 @@ func (m BFGS) improve(s *search) string {
 	for i := 0; s.continues(i, limit); i++ {
 		step, promised := s.newtonDirection(gradient, curvature)
 		from, size := s.x, max(math.Abs(s.loss), 1e-6*min(first-s.loss, 1))
-		if promised > tolerance*size && s.lineSearch(step, promised) {
+		// A move far shorter than the differences behind the gradient is only creeping.
+		if promised > tolerance*size && s.lineSearch(step, promised) && !s.within(difference(s.x, from), 1e-5) {
 			before := gradient
 			if gradient, outer, trouble = s.slopes(); trouble != "" {
 				return trouble
@@ -147,28 +148,30 @@ func (s *search) newtonDirection(gradient []float64, curvature *mat.SymDense) (s
 		scale[j] = math.Sqrt(max(scale[j], 1e-200))
 	}
 	// With curvature = R′R the quadratic is half the squares of R·step + R′⁻¹gradient.
-	scaled := mat.NewSymDense(n, nil)
-	for ridge := 1e-13; ridge < 1e3; ridge *= 100 {
-		for i := range n {
-			for j := range i {
-				scaled.SetSym(i, j, curvature.At(i, j)/scale[i]/scale[j])
-			}
-			scaled.SetSym(i, i, 1+ridge)
+	root, residuals := mat.NewDense(n, n, nil), make([]float64, n)
+	columns := make([][]float64, n)
+	for j := range n {
+		column := make([]float64, j+1)
+		for i := range j {
+			column[i] = (curvature.At(i, j)/scale[i]/scale[j] - floats.Dot(columns[i][:i], column[:i])) / columns[i][i]
 		}
-		var cholesky mat.Cholesky
-		if !cholesky.Factorize(scaled) {
-			continue
+		// A parameter that only repeats earlier ones is given a curvature of its
+		// own, or rounding in the gradient would send it far along the ridge.
+		if column[j] = math.Sqrt(1 - floats.Dot(column[:j], column[:j])); !(column[j] > 1e-6) {
+			column[j] = 1
 		}
-		root, residuals := mat.DenseCopyOf(cholesky.RawU()), make([]float64, n)
-		for j := range n {
-			residuals[j] = (gradient[j]/scale[j] - floats.Dot(mat.Col(nil, j, root)[:j], residuals[:j])) / root.At(j, j)
+		residuals[j] = (gradient[j]/scale[j] - floats.Dot(column[:j], residuals[:j])) / column[j]
+		for i, v := range column {
+			root.Set(i, j, v*scale[j])
 		}
-		root.Apply(func(_, j int, v float64) float64 { return v * scale[j] }, root)
-		model := linearModel{jacobian: root, residuals: residuals, scale: scale}
-		step = model.step(math.Inf(1), difference(s.Lower, s.x), difference(s.Upper, s.x))
-		return step, model.gain(step) / 2
+		columns[j] = column
 	}
-	return make([]float64, n), math.Inf(1)
+	if !finite(residuals...) || !finite(scale...) {
+		return make([]float64, n), math.Inf(1)
+	}
+	model := linearModel{jacobian: root, residuals: residuals, scale: scale}
+	step = model.step(math.Inf(1), difference(s.Lower, s.x), difference(s.Upper, s.x))
+	return step, model.gain(step) / 2
 }
 
 // lineSearch halves a step until the loss falls, and doubles one that does

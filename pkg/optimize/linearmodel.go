@@ -91,7 +91,7 @@ func (m linearModel) freeStep(residuals []float64, free []int, radius float64) [
 	for ridge, round := 0.0, 0; round < 50; round++ {
 		slope := 0.0
 		for k, s := range values {
-			if s > 1e-10*values[0] {
+			if s > 1e-8*values[0] { // below this, a differenced slope is noise
 				parts[k] = -s * along.AtVec(k) / (s*s + ridge)
 				slope += parts[k] * parts[k] / (s*s + ridge)
 			}

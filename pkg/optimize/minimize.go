@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -62,15 +63,11 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 		}
 	}
 	identity := fingerprint(ctx, &p, first[0])
-	ctx, finish, err := run.WithCheckpoint(ctx, p.Checkpoint, identity)
+	ctx, finish, err := p.Resume(ctx)
 	if err != nil {
 		return nil, err
 	}
-	defer func() {
-		if closing := finish(); err == nil {
-			err = closing
-		}
-	}()
+	defer func() { err = cmp.Or(finish(), err) }()
 	s := &search{Problem: &p, ctx: ctx, identity: identity, sizes: p.typical(), x: slices.Clone(p.Start),
 		loss: p.total(first[0].Values), known: first[0].Values, width: len(first[0].Values)}
 	s.count(p.Start, first[0])
@@ -89,8 +86,30 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 	return result, nil
 }
 
-// fingerprint identifies a problem. The outcome at the start, computed afresh,
-// tells it from one of the same shape with other data or another model.
+// Resume opens the problem's Checkpoint, if it has one, for all searches under
+// the context that it returns; call finish after them. [Minimize] does this
+// itself, so only work with several stages needs it.
+func (p Problem) Resume(ctx context.Context) (_ context.Context, finish func() error, err error) {
+	if p.Checkpoint == "" {
+		return run.WithCheckpoint(ctx, "", "")
+	}
+	if p, err = p.completed(); err != nil {
+		return ctx, nil, err
+	}
+	// A start of zeros can hide the data, so the model is also tried with every parameter moved.
+	probe := slices.Clone(p.Start)
+	for j, neighbour := range p.neighbours(p.Start, p.typical(), 0.01) {
+		probe[j] = neighbour[j]
+	}
+	outcomes, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start, probe}, Do: p.values})
+	if err != nil {
+		return ctx, nil, err
+	}
+	return run.WithCheckpoint(ctx, p.Checkpoint, fingerprint(ctx, &p, outcomes[0])+fingerprint(ctx, &p, outcomes[1]))
+}
+
+// fingerprint identifies a problem. An outcome that is computed afresh tells it
+// from one of the same shape with other data or another model.
 func fingerprint(ctx context.Context, p *Problem, first run.Outcome) string {
 	hash := sha256.New()
 	fmt.Fprintln(hash, p.Names, p.Start, p.Lower, p.Upper, p.Steps, p.Noise, p.Derivatives != nil, run.Seed(ctx), first.Failure)

@@ -71,6 +71,8 @@ func Evaluate(ctx context.Context, b Batch) ([]Outcome, error) {
 		var found bool
 		if outcomes[i], found = saved.lookup(b.Name, input); !found {
 			places, left.Inputs = append(places, i), append(left.Inputs, input)
+		} else if err := saved.confirm(ctx, b, i, outcomes[i]); err != nil {
+			return nil, err
 		}
 	}
 	keep := func(i int, o Outcome) error {

@@ -2,6 +2,7 @@ package run
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
@@ -36,8 +37,12 @@ type (
 	evaluationKey = [sha256.Size]byte
 )
 
+var errOtherProblem = errors.New("it belongs to another problem (the data, model, start, bounds or seed differ), and was left as it is; name another file, or delete this one to start afresh")
+
 type checkpoint struct {
+	path    string
 	earlier map[evaluationKey][]byte // read-only once open
+	latest  evaluationKey            // the last of those
 	mutex   sync.Mutex
 	file    *os.File
 	failed  error
@@ -61,7 +66,7 @@ func WithCheckpoint(ctx context.Context, path, problem string) (_ context.Contex
 	return context.WithValue(ctx, checkpointKey{}, c), func() error {
 		c.mutex.Lock()
 		defer c.mutex.Unlock()
-		return errors.Join(c.failed, c.file.Close())
+		return cmp.Or(c.failed, c.file.Close())
 	}, nil
 }
 
@@ -79,7 +84,7 @@ func openCheckpoint(path string, header []byte) (*checkpoint, error) {
 	if err := checkCheckpointHeader(data, header); err != nil {
 		return nil, err
 	}
-	c := &checkpoint{earlier: map[evaluationKey][]byte{}}
+	c := &checkpoint{path: path, earlier: map[evaluationKey][]byte{}}
 	sound := len(header) + c.readRecords(data[len(header):])
 	if sound < len(data) { // a record cut short by a kill is computed again
 		if err := os.Truncate(path, int64(sound)); err != nil {
@@ -99,7 +104,7 @@ func checkCheckpointHeader(data, header []byte) error {
 	case string(version) != checkpointVersion:
 		return fmt.Errorf("it is in format %.10q, and this hearth reads format %s; use the hearth that wrote it, or name another file", version, checkpointVersion)
 	case !bytes.HasPrefix(data, header):
-		return errors.New("it belongs to another problem (the data, model, start, bounds or seed differ), and was left as it is; name another file, or delete this one to start afresh")
+		return errOtherProblem
 	}
 	return nil
 }
@@ -112,7 +117,8 @@ func (c *checkpoint) readRecords(data []byte) (size int) {
 		if length <= sha256.Size || uint64(length) > uint64(len(body)) || crc32.ChecksumIEEE(body[:length]) != sum {
 			break
 		}
-		c.earlier[evaluationKey(body)] = body[sha256.Size:length]
+		c.latest = evaluationKey(body)
+		c.earlier[c.latest] = body[sha256.Size:length]
 		size += recordHeader + int(length)
 	}
 	return size
@@ -134,6 +140,24 @@ func (c *checkpoint) lookup(name string, input []float64) (Outcome, bool) {
 		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(saved[1+8*i:]))
 	}
 	return Outcome{Values: values}, true
+}
+
+// confirm computes the last saved evaluation again when its turn comes. That
+// catches a change to the model which shows only far from the start.
+func (c *checkpoint) confirm(ctx context.Context, b Batch, i int, saved Outcome) error {
+	if b.Nested || keyOfEvaluation(b.Name, b.Inputs[i]) != c.latest {
+		return nil
+	}
+	return Each(ctx, 1, func(_, _ int) error {
+		fresh, err := b.Run(ctx, i)
+		if err == nil && ((fresh.Failure == "") != (saved.Failure == "") || !bytes.Equal(appendFloats(nil, fresh.Values), appendFloats(nil, saved.Values))) {
+			err = fmt.Errorf("checkpoint %s: %w", c.path, errOtherProblem)
+			c.mutex.Lock()
+			defer c.mutex.Unlock()
+			c.failed = err
+		}
+		return err
+	})
 }
 
 func (c *checkpoint) record(name string, input []float64, o Outcome) error {

@@ -1,0 +1,153 @@
+package estimate_test
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/pkg/estimate"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+type peerCase struct{ Estimates, Errors, Statistics map[string]float64 }
+
+type peer struct {
+	*testing.T
+	cases  map[string]peerCase
+	unused map[string]bool
+	worst  float64
+}
+
+// agrees compares estimates in standard errors, and errors and statistics as ratios.
+func (p *peer) agrees(name string, r *estimate.Result) {
+	p.Helper()
+	want, known := p.cases[name]
+	if delete(p.unused, name); !known || len(r.Names) < len(want.Estimates)-1 {
+		p.Fatalf("%s: the peer has %v, and we have %v", name, want.Estimates, r.Names)
+	}
+	check := func(what string, got, want, unit float64) {
+		gap := math.Abs((got - want) / unit)
+		if p.worst = max(p.worst, gap); !(gap < 1e-5) {
+			p.Errorf("%s, %s: got %.10g, want %.10g", name, what, got, want)
+		}
+	}
+	for j, parameter := range r.Names {
+		check(parameter, r.Estimates[j], want.Estimates[parameter], r.Errors[j])
+		check("error of "+parameter, r.Errors[j], want.Errors[parameter], r.Errors[j])
+	}
+	for statistic, value := range want.Statistics {
+		check(statistic, must(r.Statistic(statistic)), value, value)
+	}
+}
+
+func TestLongPeersAgree(t *testing.T) {
+	testenv.Long(t)
+	script := exec.CommandContext(t.Context(), testenv.Python(t, "econometrics"), "testdata/peer.py", filepath.Dir(testenv.Shared(t, "micro/mroz.csv")))
+	script.Stderr = os.Stderr
+	p := &peer{T: t, unused: map[string]bool{}}
+	if err := json.Unmarshal(must(script.Output()), &p.cases); err != nil {
+		t.Fatal(err)
+	}
+	for name := range p.cases {
+		p.unused[name] = true
+	}
+	wages := microdata(t, "wagepan")
+	p.leastSquares(wages, microdata(t, "PSID7682"))
+	p.instruments(microdata(t, "mroz").Where("inlf", 1))
+	p.likelihoods(wages)
+	if t.Logf("%d cases, largest gap %.1e", len(p.cases), p.worst); len(p.unused) > 0 {
+		t.Errorf("never compared: %v", p.unused)
+	}
+}
+
+func (p *peer) leastSquares(wages, psid *frame.Frame) {
+	const formula = "log(wage) ~ experience + I(experience^2) + C(education) + union*gender + weeks:south"
+	for kind, weights := range map[string]estimate.Option{"ols": nil, "wls": estimate.Weights("weeks")} {
+		p.agrees(kind, must(estimate.OLS(psid, formula, weights)))
+		p.agrees(kind+" robust", must(estimate.OLS(psid, formula, weights, estimate.Robust())))
+		p.agrees(kind+" cluster", must(estimate.OLS(psid, formula, weights, estimate.Cluster("id"))))
+	}
+	p.agrees("ols two-way", must(estimate.OLS(wages, "lwage ~ educ + union + married", estimate.Cluster("nr", "year"))))
+
+	unbalanced := wages.Filter(func(row frame.Row) bool { return row.Number("hours") > 1500 })
+	for kind, extra := range map[string]estimate.Option{"fe": nil, "fe weighted": estimate.Weights("hours"), "fe two-way": estimate.FixedEffects("year")} {
+		fit := func(errors estimate.Option) *estimate.Result {
+			return must(estimate.OLS(unbalanced, "lwage ~ expersq + union + married", estimate.FixedEffects("nr"), extra, errors))
+		}
+		p.agrees(kind, fit(nil))
+		if p.agrees(kind+" robust", fit(estimate.Robust())); kind != "fe two-way" {
+			p.agrees(kind+" cluster", fit(estimate.Cluster("nr")))
+		}
+	}
+}
+
+func (p *peer) instruments(working *frame.Frame) {
+	const formula = "lwage ~ exper + educ | exper + motheduc + fatheduc + huseduc"
+	p.agrees("iv", must(estimate.IV(working, formula)))
+	p.agrees("iv robust", must(estimate.IV(working, formula, estimate.Robust())))
+	p.agrees("iv cluster", must(estimate.IV(working, formula, estimate.Cluster("age"))))
+	p.agrees("iv weighted", must(estimate.IV(working, formula, estimate.Weights("hours"), estimate.Robust())))
+
+	x, z, y := rowsOf(working, "exper", "educ"), rowsOf(working, "exper", "motheduc", "fatheduc", "huseduc"), must(working.Numbers("lwage"))
+	products := mat.NewDense(5, 5, nil)
+	for _, row := range z {
+		products.RankOne(products, 1, mat.NewVecDense(5, row), mat.NewVecDense(5, row))
+	}
+	if err := products.Inverse(products); err != nil {
+		p.Fatal(err)
+	}
+	fit := func(updating estimate.Updating, lags int, clusters []string) *estimate.Result {
+		g := estimate.GMM[[]float64]{Start: make([]float64, 3), Free: []string{"intercept", "exper", "educ"}, Updating: updating, Lags: lags, Clusters: clusters,
+			Conditions: func(_ context.Context, b []float64) (rows [][]float64, _ error) {
+				for i := range y {
+					rows = append(rows, floats.ScaleTo(make([]float64, 5), y[i]-floats.Dot(x[i], b), z[i]))
+				}
+				return rows, nil
+			}}
+		for i := range 5 {
+			g.Weights = append(g.Weights, products.RawRowView(i))
+		}
+		return must(g.Fit(p.Context())).Result
+	}
+	p.agrees("gmm one-step", fit(estimate.OneStep, 0, nil))
+	p.agrees("gmm two-step clustered", fit(estimate.TwoStep, 0, must(working.Texts("age"))))
+	for kind, lags := range map[string]int{"robust": 0, "kernel": 4} {
+		p.agrees("gmm two-step "+kind, fit(estimate.TwoStep, lags, nil))
+		p.agrees("gmm iterated "+kind, fit(estimate.Iterated, lags, nil))
+	}
+}
+
+func (p *peer) likelihoods(wages *frame.Frame) {
+	const formula = "union ~ educ + exper + married + black"
+	for kind, fit := range map[string]func(*frame.Frame, string, ...estimate.Option) (*estimate.Result, error){"probit": estimate.Probit, "logit": estimate.Logit} {
+		p.agrees(kind, must(fit(wages, formula)))
+		p.agrees(kind+" robust", must(fit(wages, formula, estimate.Robust())))
+		p.agrees(kind+" cluster", must(fit(wages, formula, estimate.Cluster("nr"))))
+	}
+	p.agrees("logit weighted", must(estimate.Logit(wages, formula, estimate.Weights("hours"))))
+
+	// The general likelihood must agree too, with its scores given and without.
+	x, y := rowsOf(wages, "educ", "exper", "married", "black"), must(wages.Numbers("union"))
+	for _, analytic := range []bool{false, true} {
+		for name, change := range map[string]func(*estimate.Likelihood[[]float64]){
+			"logit":          func(*estimate.Likelihood[[]float64]) {},
+			"logit outer":    func(l *estimate.Likelihood[[]float64]) { l.Errors = estimate.OuterProduct },
+			"logit robust":   func(l *estimate.Likelihood[[]float64]) { l.Errors = estimate.Sandwich },
+			"logit cluster":  func(l *estimate.Likelihood[[]float64]) { l.Clusters = must(wages.Texts("nr")) },
+			"logit weighted": func(l *estimate.Likelihood[[]float64]) { l.Weights = must(wages.Numbers("hours")) },
+		} {
+			l := logitLikelihood(x, y, analytic)
+			l.Free = []string{"intercept", "educ", "exper", "married", "black"}
+			change(&l)
+			p.agrees(name, must(l.Fit(p.Context())).Result)
+		}
+	}
+}
