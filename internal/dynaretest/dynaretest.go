@@ -41,6 +41,10 @@ type Result struct {
 // the test where Dynare is not installed.
 func Run(t testing.TB, text string) *Result {
 	t.Helper()
+	if strings.Contains(text, "perfect_foresight_solver") && !strings.Contains(text, "lmmcp") {
+		// Octave takes 25 times as long to interpret the equations.
+		text = strings.Replace(text, "\nmodel;\n", "\nmodel(bytecode);\n", 1)
+	}
 	result := RunAll(t, text)[0]
 	if result.Failure != "" {
 		t.Fatalf("Dynare failed: %s", result.Failure)

@@ -7,7 +7,10 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -179,24 +182,22 @@ func squared(m matrix) matrix {
 // cycle removes the Hodrick-Prescott trend from each column of a sample, in place.
 func cycle(sample matrix, smoothing float64) error {
 	n := sample.rows
-	system := mat.NewSymBandDense(n, 2, nil)
+	bands, weights := newMatrix(n, 3), [3]float64{1, -2, 1}
 	for t := range n {
-		system.SetSymBand(t, t, 1)
-	}
-	weights := [3]float64{1, -2, 1}
-	for t := range n - 2 {
-		for i := range 3 {
+		bands.row(t)[0]++
+		for i := 0; i < 3 && t < n-2; i++ {
 			for j := i; j < 3; j++ {
-				system.SetSymBand(t+i, t+j, system.At(t+i, t+j)+smoothing*weights[i]*weights[j])
+				bands.row(t + i)[j-i] += smoothing * weights[i] * weights[j]
 			}
 		}
 	}
-	var cholesky mat.BandCholesky
-	trend := newMatrix(n, sample.cols)
-	if !cholesky.Factorize(system) {
+	// Package mat would also estimate the condition, in time quadratic in n.
+	root, ok := lapack64.Pbtrf(blas64.SymmetricBand{Uplo: blas.Upper, N: n, K: 2, Stride: 3, Data: bands.data})
+	if !ok {
 		return errors.New("the Hodrick-Prescott filter is singular at this smoothing")
 	}
-	err := cholesky.SolveTo(mat.NewDense(n, sample.cols, trend.data), mat.NewDense(n, sample.cols, sample.data))
+	trend := sample.clone()
+	lapack64.Pbtrs(root, trend.general())
 	sample.add(-1, trend)
-	return err
+	return nil
 }

@@ -64,7 +64,7 @@ func (p *printer) text(n *Node, least int) {
 	}
 	switch {
 	case n.Op == Const:
-		p.WriteString(strconv.FormatFloat(n.Value, 'g', -1, 64))
+		p.WriteString(strings.TrimPrefix(strconv.FormatFloat(n.Value, 'g', -1, 64), "+"))
 	case n.Leaf() || n.Op == Local:
 		p.WriteString(p.name(n))
 	case n.Op == Neg:

@@ -16,7 +16,7 @@ type matlab struct {
 }
 
 var (
-	textInQuotes = regexp.MustCompile(`(^|[^\w)\]}.'])'[^']*'|"[^"]*"`)
+	textInQuotes = regexp.MustCompile(`(^|[^\w)\]}.'])'(?:[^']|'')*'|"[^"]*"`)
 	lineComment  = regexp.MustCompile(`(%|//|/\*).*`)
 	innermost    = regexp.MustCompile(`\([^()]*\)|\{[^{}]*\}`)
 	control      = regexp.MustCompile(`(?:^|[;,])\s*(for|parfor|while|if|switch|try|function|end|endif|endfor|endwhile)\b`)
