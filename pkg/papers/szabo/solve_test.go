@@ -127,8 +127,8 @@ func TestEveryExhibitIsMade(t *testing.T) {
 	}
 }
 
-func TestLongEveryParameterAtItsBounds(t *testing.T) {
-	testenv.Long(t)
+func TestStudyEveryParameterAtItsBounds(t *testing.T) {
+	testenv.Study(t)
 	for _, info := range must(param.List(small())) {
 		if math.IsNaN(info.Value) {
 			continue
