@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -24,7 +25,8 @@ func estimateCommand() *cobra.Command {
 			"Text, Markdown, LaTeX and HTML show the whole report; CSV and JSON show the estimates, or one --table.\n" +
 			"The reading options are those of \"hearth data\", and apply to every file.",
 		Example: "  hearth estimate gobillon --columns\n  hearth estimate gobillon --example examples\n" +
-			"  hearth estimate gobillon --data housing.dta --data wealth.csv",
+			"  hearth estimate gobillon --data housing.dta --data wealth.csv\n" +
+			"  hearth estimate szabo --search multistart --starts 64 --executor slurm --time 2:00:00",
 		Args: oneArgument("paper"),
 	}
 	flags, settings, format, options := cmd.Flags(), addSetFlag(cmd), addFormatFlag(cmd), addReadingFlags(cmd)
@@ -33,7 +35,9 @@ func estimateCommand() *cobra.Command {
 	checkpoint := flags.String("checkpoint", "", "save progress to `FILE`, and resume from it")
 	columns := flags.Bool("columns", false, "list the columns that the data must have")
 	example := flags.String("example", "", "write synthetic example files to `DIR`")
-	for _, other := range []string{"data", "table", "checkpoint"} {
+	search, executor := addSearchFlags(cmd), addExecutorFlags(cmd)
+	jobs := flags.String("jobs", "hearth-jobs", "keep Slurm's jobs and their outcomes in `DIR`, which the nodes must share")
+	for _, other := range []string{"data", "table", "checkpoint", "search", "executor"} {
 		cmd.MarkFlagsMutuallyExclusive("columns", "example", other)
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -54,11 +58,22 @@ func estimateCommand() *cobra.Command {
 		} else if *example != "" {
 			return writeExamples(cmd, p, *settings, *example)
 		}
+		global, err := search.method(cmd)
+		if err != nil {
+			return usageError{err}
+		}
+		if executor.name == "slurm" && global == nil {
+			return usageError{errors.New("a local search is one step after another, with nothing to send to Slurm; add --search multistart or --search evolution")}
+		}
+		ctx, err := executor.context(cmd, *jobs)
+		if err != nil {
+			return err
+		}
 		data, err := readDatasets(cmd, p, *paths, *options)
 		if err != nil {
 			return err
 		}
-		report, err := p.Estimate(cmd.Context(), *settings, paper.Estimation{Data: data, Checkpoint: *checkpoint})
+		report, err := p.Estimate(ctx, *settings, paper.Estimation{Data: data, Checkpoint: *checkpoint, Global: global})
 		if err != nil && !options.Codes && strings.Contains(err.Error(), "text") && strings.Contains(strings.Join(*paths, " "), ".dta") {
 			return fmt.Errorf("%w; --codes reads Stata's labelled values as numbers", err)
 		} else if err != nil {

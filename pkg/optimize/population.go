@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/sobol"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
 	"github.com/hearth-econ/hearth/pkg/show"
@@ -71,7 +72,7 @@ func (m Evolution) improve(s *search) string {
 
 // survey evaluates the best point so far and a Sobol design, and sorts them.
 func (s *search) survey(count int) []vertex {
-	points := sobol(count-1, len(s.x), run.Seed(s.ctx))
+	points := sobol.Points(count-1, len(s.x), run.Seed(s.ctx))
 	for _, x := range points {
 		for j := range x {
 			x[j] = s.Lower[j] + x[j]*(s.Upper[j]-s.Lower[j])

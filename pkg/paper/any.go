@@ -3,10 +3,12 @@ package paper
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/param"
+	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // Any is a [Spec] of any parameter type, for code that treats all papers
@@ -20,6 +22,8 @@ type Any interface {
 	Contents() *frame.Frame
 	// Tabulate computes the named table, or the first if the name is empty.
 	Tabulate(ctx context.Context, name string, settings []string) (*frame.Frame, error)
+	// Sweep computes that table at each point of a design; see [run.Sweep].
+	Sweep(ctx context.Context, name string, design run.Design) (*frame.Frame, error)
 	// Scorecard sets the printed numbers against the computed ones.
 	Scorecard(ctx context.Context) (*frame.Frame, error)
 	// Estimate runs the paper's estimator and returns its named tables.
@@ -63,6 +67,21 @@ func (s *Spec[P]) Tabulate(ctx context.Context, name string, settings []string) 
 	return s.Table(ctx, p, name)
 }
 
+// Sweep implements [Any].
+func (s *Spec[P]) Sweep(ctx context.Context, name string, design run.Design) (*frame.Frame, error) {
+	var names []string
+	for _, table := range s.Tables {
+		if name == "" || strings.EqualFold(name, table.Name) {
+			design.Name = s.Name + " " + table.Name
+			return run.Sweep(ctx, s.Defaults(), design, func(ctx context.Context, p P) (*frame.Frame, error) {
+				return s.Table(ctx, p, table.Name)
+			})
+		}
+		names = append(names, table.Name)
+	}
+	return nil, suggest.Unknown("table", name, names)
+}
+
 // Scorecard implements [Any].
 func (s *Spec[P]) Scorecard(ctx context.Context) (*frame.Frame, error) {
 	if s.Score == nil {
@@ -75,6 +94,9 @@ func (s *Spec[P]) Scorecard(ctx context.Context) (*frame.Frame, error) {
 func (s *Spec[P]) Estimate(ctx context.Context, settings []string, from Estimation) ([]*frame.Frame, error) {
 	if s.Estimator == nil {
 		return nil, fmt.Errorf("%s is calibrated and has no estimator; solve it instead", s.Name)
+	}
+	if from.Global != nil && !s.SearchesGlobally {
+		return nil, fmt.Errorf("%s's estimator has only its own local search; estimate it without %v", s.Name, from.Global)
 	}
 	if n := len(from.Data); n != 0 && n != len(s.Datasets) {
 		return nil, fmt.Errorf("%s estimates from the datasets %v, in that order, but %d were given", s.Name, s.datasetNames(), n)

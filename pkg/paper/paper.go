@@ -15,6 +15,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 	"github.com/hearth-econ/hearth/pkg/param"
 )
 
@@ -43,6 +44,24 @@ type Figure[P any] = Exhibit[P, *chart.Chart]
 type Estimation struct {
 	Data       []*frame.Frame // one for each of the estimator's datasets; none means synthetic data
 	Checkpoint string         // a file to save to and resume from; empty means none
+	// Global is an optimize.Multistart or optimize.Evolution to run before the
+	// paper's own search; nil means none.
+	Global optimize.Method
+}
+
+// Methods is the chain for an estimator whose own search is local: the global
+// search, if there is one, and then local. A multistart also uses local from
+// each of its starts, unless it names other methods.
+func (e Estimation) Methods(local ...optimize.Method) []optimize.Method {
+	global := e.Global
+	if global == nil {
+		return local
+	}
+	if m, ok := global.(optimize.Multistart); ok && m.Then == nil {
+		m.Then = local
+		global = m
+	}
+	return append([]optimize.Method{global}, local...)
 }
 
 // Dataset is a file that an estimator takes.
@@ -64,6 +83,8 @@ type Spec[P any] struct {
 	// nil for a paper that estimates nothing.
 	Estimator func(context.Context, P, Estimation) ([]*frame.Frame, error)
 	Datasets  []Dataset[P]
+	// SearchesGlobally says that Estimator builds its search with [Estimation.Methods].
+	SearchesGlobally bool
 }
 
 // Table computes the named table.

@@ -17,6 +17,10 @@ type Batch struct {
 	Population bool
 	// Nested lets the batches that Do evaluates use the same checkpoint.
 	Nested bool
+
+	// abandon is set by a sweep, whose Do saves its own results. It records an
+	// input that no cluster task survives.
+	abandon func(input []float64, reason string) error
 }
 
 // Outcome is the result for one input of a batch.
@@ -62,6 +66,9 @@ func Evaluate(ctx context.Context, b Batch) ([]Outcome, error) {
 	dispatch, _ := ctx.Value(dispatcherKey{}).(Dispatcher)
 	if b.Name == "" {
 		saved, dispatch = nil, nil
+	}
+	if task := taskOf(ctx); task != nil && b.Population && b.Name == task.Batch {
+		task.finish(ctx, b)
 	}
 	outcomes := make([]Outcome, len(b.Inputs))
 	var places []int

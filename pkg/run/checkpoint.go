@@ -58,7 +58,10 @@ func WithCheckpoint(ctx context.Context, path, problem string) (_ context.Contex
 	if path == "" {
 		return ctx, func() error { return nil }, nil
 	}
-	header := fmt.Appendf(nil, "%s%s\n%x\n", checkpointFormat, checkpointVersion, sha256.Sum256(fmt.Append(nil, Seed(ctx), " ", problem)))
+	header := checkpointHeader(fmt.Sprint(Seed(ctx), " ", problem))
+	if taskOf(ctx) != nil { // the submitting process is the file's one writer
+		return context.WithValue(ctx, checkpointKey{}, peekCheckpoint(path, header)), func() error { return nil }, nil
+	}
 	c, err := openCheckpoint(path, header)
 	if err != nil {
 		return ctx, nil, fmt.Errorf("checkpoint %s: %w", path, err)
@@ -68,6 +71,19 @@ func WithCheckpoint(ctx context.Context, path, problem string) (_ context.Contex
 		defer c.mutex.Unlock()
 		return cmp.Or(c.failed, c.file.Close())
 	}, nil
+}
+
+func checkpointHeader(problem string) []byte {
+	return fmt.Appendf(nil, "%s%s\n%x\n", checkpointFormat, checkpointVersion, sha256.Sum256([]byte(problem)))
+}
+
+// peekCheckpoint reads what another process has saved so far, and records nothing.
+func peekCheckpoint(path string, header []byte) *checkpoint {
+	c := &checkpoint{earlier: map[evaluationKey][]byte{}}
+	if data, err := os.ReadFile(path); err == nil && bytes.HasPrefix(data, header) {
+		c.readRecords(data[len(header):])
+	}
+	return c
 }
 
 func openCheckpoint(path string, header []byte) (*checkpoint, error) {
@@ -161,7 +177,7 @@ func (c *checkpoint) confirm(ctx context.Context, b Batch, i int, saved Outcome)
 }
 
 func (c *checkpoint) record(name string, input []float64, o Outcome) error {
-	if c == nil {
+	if c == nil || c.file == nil {
 		return nil
 	}
 	key := keyOfEvaluation(name, input)

@@ -62,7 +62,7 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Fr
 			firstStage = append(firstStage, table)
 		}
 	}
-	fit, err := fitTastes(ctx, p, moments, from.Checkpoint)
+	fit, err := fitTastes(ctx, p, moments, from)
 	if fit == nil {
 		return nil, err
 	}
@@ -116,7 +116,7 @@ func surveyMoments(survey *frame.Frame, period int) (*estimate.Moments, error) {
 }
 
 // fitTastes is minimum distance, since the model's moments are exact.
-func fitTastes(ctx context.Context, start Params, data *estimate.Moments, checkpoint string) (*estimate.Fitted[Params], error) {
+func fitTastes(ctx context.Context, start Params, data *estimate.Moments, from paper.Estimation) (*estimate.Fitted[Params], error) {
 	steps := map[string]float64{}
 	for i, v := range start.values() {
 		steps[estimatedNames[i]] = 0.05 * max(math.Abs(v), 0.5)
@@ -130,7 +130,7 @@ func fitTastes(ctx context.Context, start Params, data *estimate.Moments, checkp
 			}
 			return data.Of(byEducation(moments))
 		},
-		Search: estimate.Search{Methods: searches[start.Search], Steps: steps, Checkpoint: checkpoint},
+		Search: estimate.Search{Methods: from.Methods(searches[start.Search]...), Steps: steps, Checkpoint: from.Checkpoint},
 	}.Fit(run.WithoutCache(ctx))
 }
 

@@ -66,8 +66,8 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "allowance_by_age", Title: "Extra children from the allowance at fixed prices", Make: allowanceByAge},
 		},
 		Score:     Scorecard,
-		Estimator: Estimate,
-		Datasets:  []paper.Dataset[Params]{households},
+		Estimator: Estimate, SearchesGlobally: true,
+		Datasets: []paper.Dataset[Params]{households},
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/paper"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
@@ -34,7 +35,7 @@ func recovery(ctx context.Context, p Params) (*frame.Frame, error) {
 		}{{"exact moments, start A", exact, 1}, {"exact moments, start B", exact, -1}, {"survey, start A", sampled, 1}} {
 			start := p.displaced(c.direction)
 			for _, start.Search = range []string{"coordinate", "trust_simplex"} {
-				if fit, err = fitTastes(ctx, start, c.data, ""); err != nil {
+				if fit, err = fitTastes(ctx, start, c.data, paper.Estimation{}); err != nil {
 					return nil, fmt.Errorf("%s, search %s: %w", c.name, start.Search, err)
 				}
 				loss, err := fit.Statistic("loss")

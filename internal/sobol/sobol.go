@@ -1,4 +1,5 @@
-package optimize
+// Package sobol spreads points evenly over a box, for searches and sweeps.
+package sobol
 
 import (
 	"math/bits"
@@ -6,12 +7,15 @@ import (
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-const sobolBits = 32
+const (
+	sobolBits = 32
+	stream    = -7001 // keeps these draws apart from a model's
+)
 
-// sobol is the start of a Sobol sequence in the unit cube, with its digits
+// Points is the start of a Sobol sequence in the unit cube, with its digits
 // flipped at random by the seed. Any odd initial direction numbers give the
 // sequence its evenness, so they are drawn, which serves any dimension.
-func sobol(count, dimension int, seed uint64) [][]float64 {
+func Points(count, dimension int, seed uint64) [][]float64 {
 	points := make([][]float64, count)
 	for i := range points {
 		points[i] = make([]float64, dimension)
@@ -19,7 +23,7 @@ func sobol(count, dimension int, seed uint64) [][]float64 {
 	polynomial := uint32(1)
 	for j := range dimension {
 		directions := sobolDirections(polynomial)
-		digits := numeric.Stream(seed, searchStream, -1, j).Uint32()
+		digits := numeric.Stream(seed, stream, -1, j).Uint32()
 		for i := range points {
 			points[i][j] = (float64(digits) + 0.5) / (1 << sobolBits)
 			digits ^= directions[bits.TrailingZeros(uint(i+1))]

@@ -1,0 +1,151 @@
+package run
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/hearth-econ/hearth/pkg/show"
+)
+
+const (
+	planFormat = "hearth slurm array 1"
+	planFile   = "plan.json"
+)
+
+// plan says what each task of an array is to compute.
+type plan struct {
+	Format  string       `json:"format"`
+	Program string       `json:"program"`
+	Batch   string       `json:"batch"`
+	Cores   int          `json:"cores"`
+	Shares  [][][]uint64 `json:"shares"` // each task's inputs, as the bits of their numbers
+}
+
+func readPlan(folder string) (p plan, err error) {
+	data, err := os.ReadFile(filepath.Join(folder, planFile))
+	if err == nil && (json.Unmarshal(data, &p) != nil || p.Format != planFormat) {
+		err = fmt.Errorf("the job array in %s is not in the format %q; use the hearth that wrote it, or name another folder", folder, planFormat)
+	}
+	return p, err
+}
+
+func (p plan) share(index int) (inputs [][]float64) {
+	for _, bits := range p.Shares[index] {
+		input := make([]float64, len(bits))
+		for j := range bits {
+			input[j] = math.Float64frombits(bits[j])
+		}
+		inputs = append(inputs, input)
+	}
+	return inputs
+}
+
+func bitsOf(input []float64) []uint64 {
+	bits := make([]uint64, len(input))
+	for j := range input {
+		bits[j] = math.Float64bits(input[j])
+	}
+	return bits
+}
+
+func taskFile(folder string, index int, kind string) string {
+	return filepath.Join(folder, fmt.Sprint(index, ".", kind))
+}
+
+// task is this process's part in a job array.
+type task struct {
+	plan
+	folder  string
+	index   int
+	journal *checkpoint // read when first needed
+}
+
+func readTask(folder string) (*task, error) {
+	p, err := readPlan(folder)
+	if err != nil {
+		return nil, err
+	}
+	index, err := strconv.Atoi(os.Getenv("SLURM_ARRAY_TASK_ID"))
+	if err != nil || index < 0 || index >= len(p.Shares) {
+		return nil, fmt.Errorf("SLURM_ARRAY_TASK_ID is %q, but the array in %s has %d tasks", os.Getenv("SLURM_ARRAY_TASK_ID"), folder, len(p.Shares))
+	}
+	return &task{plan: p, folder: folder, index: index}, nil
+}
+
+func taskOf(ctx context.Context) *task {
+	if c, ok := ctx.Value(clusterKey{}).(*cluster); ok {
+		return c.task
+	}
+	return nil
+}
+
+// replay answers, in a task, a batch that came before its own.
+func (c *cluster) replay(b Batch) ([]Outcome, error) {
+	if c.task.journal == nil {
+		c.task.journal = peekCheckpoint(c.journalPath(c.task.Program), checkpointHeader(c.task.Program))
+	}
+	outcomes := make([]Outcome, len(b.Inputs))
+	for i, input := range b.Inputs {
+		var found bool
+		if outcomes[i], found = c.task.journal.lookup(b.Name, input); !found {
+			return nil, errors.New("this task came to another problem than the one submitted; the data have changed, or the program takes another path each time, " +
+				"or this node's processor rounds differently, in which case submit from a node of its kind")
+		}
+	}
+	return outcomes, nil
+}
+
+// finish does the task's share of the batch, and ends the process.
+func (t *task) finish(ctx context.Context, b Batch) {
+	if err := t.work(offCluster(WithWorkers(ctx, t.Cores)), b); err != nil {
+		show.Stop(err)
+	}
+	os.Exit(0)
+}
+
+// work skips what it did before, since Slurm starts a requeued task from the top.
+func (t *task) work(ctx context.Context, b Batch) error {
+	saved, err := openCheckpoint(taskFile(t.folder, t.index, "outcomes"), checkpointHeader(b.Name))
+	if err != nil {
+		return err
+	}
+	b.Inputs = t.share(t.index)
+	for i, input := range b.Inputs {
+		if _, found := saved.lookup(b.Name, input); found {
+			continue
+		}
+		var outcome Outcome
+		if err := guarded(func(_, _ int) (err error) { outcome, err = t.evaluate(ctx, b, i); return err }, 0, 0); err != nil {
+			return err
+		}
+		if err := errors.Join(saved.record(b.Name, input, outcome), saved.file.Sync()); err != nil {
+			return err
+		}
+	}
+	return saved.file.Close()
+}
+
+// evaluate gives a whole local search a checkpoint of its own, from which the
+// next task resumes if this one is killed.
+func (t *task) evaluate(ctx context.Context, b Batch, i int) (Outcome, error) {
+	if !b.Nested {
+		return b.Run(ctx, i)
+	}
+	key := keyOfEvaluation(t.Program+b.Name, b.Inputs[i])
+	path := filepath.Join(t.folder, "..", "..", fmt.Sprintf("%x.search", key[:16]))
+	ctx, finish, err := WithCheckpoint(ctx, path, b.Name)
+	if err != nil {
+		return Outcome{}, err
+	}
+	outcome, err := b.Run(ctx, i)
+	if err = errors.Join(err, finish()); err == nil {
+		os.Remove(path)
+	}
+	return outcome, err
+}
