@@ -46,6 +46,8 @@ type distance struct {
 	names   []string
 	gaps    func(context.Context, []float64) ([]float64, error)
 	weights weighting
+	rough   bool               // the gaps are simulated
+	steps   map[string]float64 // the differences that the user fixed
 }
 
 func (d distance) residuals(ctx context.Context, x []float64) ([]float64, error) {
@@ -73,7 +75,7 @@ type linearised struct {
 // known, the sandwich ΛSΛ′, which holds for any weighting.
 func (d distance) infer(ctx context.Context, r *Result, at optimize.Problem, covariance *mat.Dense) (linearised, error) {
 	at.Residuals = d.gaps
-	rows, err := optimize.Jacobian(ctx, at)
+	rows, err := d.slopes(ctx, r, at, covariance)
 	if err != nil {
 		return linearised{}, err
 	}
@@ -101,6 +103,15 @@ func (d distance) infer(ctx context.Context, r *Result, at optimize.Problem, cov
 		r.setCovariance(sandwich(l.sensitivity, covariance), lost)
 	}
 	return l, nil
+}
+
+func (d distance) slopes(ctx context.Context, r *Result, at optimize.Problem, covariance *mat.Dense) ([][]float64, error) {
+	if !d.rough || covariance == nil {
+		return optimize.Jacobian(ctx, at)
+	}
+	rows, drowned, err := steadySlopes(ctx, at, d.steps, precisions(covariance))
+	r.noteDrowned(drowned)
+	return rows, err
 }
 
 // overidentification is Newey's statistic, which is χ² under any weighting. It

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -48,6 +49,8 @@ func (r *Result) setIdentification(information, inverse *mat.Dense, lost []bool)
 			distinct, verdict = 0, "no effect"
 		case lost != nil && lost[j]:
 			distinct, verdict = 0, "not identified"
+		case slices.Contains(r.drowned, name):
+			verdict = "lost in noise"
 		case distinct < weakShare && !(r.Errors[j] < math.Abs(r.Estimates[j])/10):
 			verdict, weak = "weak", append(weak, name)
 		}

@@ -36,6 +36,7 @@ type Result struct {
 
 	loss         func(context.Context, []float64) (float64, error)
 	lossName     string
+	drowned      []string // parameters whose slopes are mostly noise
 	lower, upper []float64
 	predict      func(*frame.Frame) ([]float64, error)
 }

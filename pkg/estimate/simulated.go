@@ -61,7 +61,7 @@ func (m SimulatedMoments[P]) Fit(ctx context.Context) (*Fitted[P], error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &simulatedFit[P]{SimulatedMoments: m, space: s}
+	f := &simulatedFit[P]{SimulatedMoments: m, space: s, distance: distance{rough: !m.Exact, steps: m.Search.Steps}}
 	first, err := once(ctx, f.moments, s.start)
 	if err != nil {
 		return nil, fmt.Errorf("the model fails at its start: %w", err)
@@ -255,7 +255,7 @@ func (f *simulatedFit[P]) test(r *Result, near linearised, gaps []float64) {
 		return
 	}
 	if r.ErrorKind = "sandwich"; !f.Exact {
-		r.ErrorKind = fmt.Sprintf("sandwich, with the noise of simulating %.3g times as many households as the data have", f.Ratio)
+		r.ErrorKind = fmt.Sprintf("sandwich, with simulation noise (simulated households for each real one: %.3g)", f.Ratio)
 	}
 	statistic, freedom := near.overidentification(gaps, f.covariance)
 	r.addOveridentification(statistic, freedom)

@@ -111,6 +111,21 @@ func TestParametersAtFaultAreNamed(t *testing.T) {
 	near(t, "degrees of freedom follow the rank", statistics(product.Result, "j_df"), []float64{2}, 0)
 }
 
+// Only the ratio of the two parameters matters, but jumps make their slopes differ.
+func TestJumpsDoNotPassForIdentification(t *testing.T) {
+	owners := func(p []float64, seed uint64, households int) *frame.Frame {
+		random, rows := numeric.Stream(seed), frame.Build("age", "owns")
+		for h := range households {
+			rows.Add(h%8, p[0]*float64(1+h%8) > p[1]*math.Exp(random.NormFloat64()))
+		}
+		return rows.Frame()
+	}
+	target := must(estimate.Means(owners([]float64{1, 4}, 99, 800), "", []string{"age"}, "owns"))
+	fit := must(estimate.SimulatedMoments[[]float64]{Start: []float64{1, 4}, Data: target, Ratio: 2, Search: estimate.Search{Skip: true, Steps: map[string]float64{"x1": 0.01, "x2": 0.1}},
+		Simulate: func(_ context.Context, p []float64) ([]float64, error) { return target.Of(owners(p, 1, 1600)) }}.Fit(t.Context()))
+	noted(t, fit.Result, "Do not trust the standard errors of x1, x2")
+}
+
 func TestBoundsAndUnfinishedSearchesAreReported(t *testing.T) {
 	model := byHand()
 	model.Data.Values = []float64{30, 1.9, 32}
