@@ -118,13 +118,15 @@ func (b *browser) hover(chart string) {
 	b.t.Helper()
 	const panel = `.querySelector("[_echarts_instance_]")`
 	for end := time.Now().Add(patience); time.Now().Before(end); time.Sleep(200 * time.Millisecond) {
+		b.run(chart + panel + `.scrollIntoView({block: "nearest"})`)
 		at := evaluate[[]float64](b, `(r => [r.x + r.width / 2, r.y + r.height / 2])(`+chart+panel+`.getBoundingClientRect())`)
 		act(b, chromedp.MouseEvent("mouseMoved", at[0]-3, at[1]))
 		act(b, chromedp.MouseEvent("mouseMoved", at[0], at[1]))
-		if evaluate[bool](b, `/\d/.test(`+chart+panel+`.children[1]?.textContent ?? "")`) {
+		if evaluate[bool](b, `[...`+chart+panel+`.children].slice(1).some(tooltip => /\d/.test(tooltip.textContent))`) {
 			return
 		}
 	}
+	b.screenshot("timeout")
 	b.t.Fatal("hovering showed no tooltip")
 }
 

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -58,6 +59,42 @@ func (b *browser) pressUntil(condition, source, key string, options ...chromedp.
 		act(b, chromedp.KeyEvent(key, options...))
 	}
 	b.expect(condition)
+}
+
+func TestAPaperInJupyterLab(t *testing.T) {
+	testenv.Study(t)
+	l, b := newRealLab(t), newBrowser(t)
+	const paper = "notebooks/papers/janicko.ipynb"
+	cells := readBook(t, l.workspace, paper).Cells
+	showChart := func(text string) (source string) {
+		i := slices.IndexFunc(cells, func(c *notebook.Cell) bool { return c.Type == notebook.Code && strings.Contains(string(c.Source), text) })
+		if i < 0 {
+			t.Fatalf("no cell of %s holds %s", paper, text)
+		}
+		b.choose(i)
+		b.waitFor(liveChart)
+		b.run(active + `.node.scrollIntoView()`)
+		b.hover(liveChart)
+		return string(cells[i].Source)
+	}
+	address, token := l.serve(t)
+	b.openInLab(address + "lab/tree/" + paper + "?token=" + token)
+	for i, cell := range cells {
+		if cell.Type == notebook.Code {
+			b.choose(i)
+			b.command("notebook:run-cell")
+			b.expect(active + `.model.executionCount && ` + active + `.model.outputs.toJSON().every(o => o.output_type !== "error")`)
+		}
+	}
+	showChart(`figure("productivity")`)
+	b.screenshot("lab")
+
+	source := showChart("LTV: []float64{0.02")
+	before := evaluate[string](b, curvesOf(liveChart))
+	b.edit(strings.Replace(source, "{0.02", "{-0.01", 1))
+	b.command("notebook:run-cell")
+	b.waitFor(liveChart + " && ![``, `" + before + "`].includes(" + curvesOf(liveChart) + ")")
+	b.screenshot("changed")
 }
 
 func TestLifeInJupyterLab(t *testing.T) {

@@ -23,8 +23,7 @@ in_image() {
 in_image bash binder/setup.sh
 in_image bash binder/entrypoint.sh jupyter kernelspec list | grep -w hearth
 in_image jupyter notebook --version
-in_image goimports -l source.go
-in_image gopls version
+in_image hearth doctor --format csv | grep -cE '^(JupyterLab|goimports|gopls),lab,ok' | grep -x 3
 # The cache is warm and whole: with no network, nothing is left to compile.
 test -z "$(in_image env GOPROXY=off go build -v ./pkg/... 2>&1)"
 in_image env GOPROXY=off hearth lab --setup-only
