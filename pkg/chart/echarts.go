@@ -14,11 +14,11 @@ func (p *plot) echartsOptions(l layout) map[string]any {
 	var chart charts.BaseConfiguration
 	chart.Animation = opts.Bool(false)
 	chart.Legend = opts.Legend{Show: opts.Bool(false)} // the page has one legend for all panels
-	chart.Tooltip = opts.Tooltip{Show: opts.Bool(true), Trigger: "axis"}
-	if first := p.series[0].mark; first == heatMark || first == pointMark {
-		chart.Trigger = "item"
-	}
+	chart.Tooltip = opts.Tooltip{Show: opts.Bool(true), Trigger: "item"}
 	for _, s := range p.series {
+		if s.mark != heatMark && s.mark != pointMark { // a line has no items to point at
+			chart.Trigger = "axis"
+		}
 		chart.MultiSeries = append(chart.MultiSeries, p.echartsSeries(s))
 	}
 	if len(p.rules) > 0 {
