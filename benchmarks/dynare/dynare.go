@@ -15,10 +15,16 @@ import (
 // repeats is how often each program runs each timing; the best counts.
 const repeats = 3
 
+// slow is the seconds beyond which a solve is run only once.
+const slow = 4
+
 // options are those of Dynare's model block and of its solver.
 type options struct{ model, solver string }
 
 func (o options) String() string { return cmp.Or(strings.TrimSpace(o.model+" "+o.solver), "defaults") }
+
+// fastestOptionSets are those of everyOptionSet that do best on both models.
+var fastestOptionSets = []options{{"bytecode", ""}, {"block,bytecode,mfs=2", ""}}
 
 var everyOptionSet = []options{
 	{"use_dll", ""},
@@ -43,9 +49,8 @@ type dynare struct {
 	variables    []string
 }
 
-// Only the solver is timed, and again from the same start once Octave is warm.
+// The solver is timed again from the same start once Octave is warm.
 const timeSolver = `
-shortest = Inf;
 for k = 1:%d
   perfect_foresight_setup; clock = tic; perfect_foresight_solver; shortest = min(shortest, toc(clock));
 end
@@ -55,7 +60,7 @@ fprintf(f, '%%.17g\n', shortest, oo_.endo_simul(1:M_.orig_endo_nbr, :)');
 fclose(f);`
 
 func (d dynare) octave(ctx context.Context, script string) error {
-	ctx, cancel := context.WithTimeout(ctx, 150*time.Second)
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Minute)
 	defer cancel()
 	cmd := exec.CommandContext(ctx, "octave-cli", "--no-init-file", "--no-history", "--quiet", "--eval", "addpath /usr/lib/dynare/matlab; "+script)
 	cmd.Dir, cmd.WaitDelay = d.folder, time.Second
@@ -74,7 +79,8 @@ func (d dynare) write(o options) error {
 		}
 		return "(" + list + ")"
 	}
-	text := strings.Replace(d.text, "model;", "model"+bracketed(o.model)+";", 1) + "perfect_foresight_solver" + bracketed(o.solver) + ";\n"
+	text := strings.Replace(d.text, "model;", "model"+bracketed(o.model)+";", 1) +
+		"clock = tic;\nperfect_foresight_solver" + bracketed(o.solver) + ";\nshortest = toc(clock);\n"
 	if err := os.MkdirAll(d.folder, 0o700); err != nil {
 		return err
 	}
@@ -108,7 +114,7 @@ func (d dynare) solve(ctx context.Context, flags string, runs int) (seconds floa
 
 // reference is Dynare's path at a tight tolerance, the yardstick for both programs.
 func (d dynare) reference(ctx context.Context) (map[string][]float64, error) {
-	if err := d.write(options{solver: "tolf=1e-12, tolx=1e-12"}); err != nil {
+	if err := d.write(options{"bytecode", "tolf=1e-12, tolx=1e-12"}); err != nil {
 		return nil, err
 	}
 	_, path, err := d.solve(ctx, "", 0)
@@ -125,21 +131,16 @@ func (d dynare) time(ctx context.Context, o options) (t timing, err error) {
 	if o != (options{}) {
 		flags += " fast"
 	}
-	command := func() error { return d.octave(ctx, "dynare m.mod "+flags) }
-	first, err := best(1, command)
-	if err != nil {
+	first, err := best(1, func() (err error) { t.solve, t.path, err = d.solve(ctx, flags, 0); return err })
+	if t.command = first; err != nil || t.solve > slow {
 		return t, err
 	}
-	runs := repeats
-	if *all {
-		runs = 1
-	}
-	if t.command, err = best(runs, command); err != nil {
+	if t.command, err = best(repeats, func() error { return d.octave(ctx, "dynare m.mod "+flags) }); err != nil {
 		return t, err
 	}
 	if strings.Contains(o.model, "use_dll") {
 		t.compile = first - t.command
 	}
-	t.solve, t.path, err = d.solve(ctx, flags, runs)
+	t.solve, t.path, err = d.solve(ctx, flags, repeats)
 	return t, err
 }

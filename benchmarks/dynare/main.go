@@ -36,8 +36,6 @@ type work struct {
 	name       string
 	model      *dsge.Model
 	experiment dsge.Experiment
-	// fastest are the option sets that did best under -all.
-	fastest []options
 }
 
 func works(ctx context.Context) ([]work, error) {
@@ -54,8 +52,8 @@ func works(ctx context.Context) ([]work, error) {
 		{"janicko", paper.Model(), dsge.Experiment{
 			Periods: 400, Shocks: dsge.Shocks{"e_m": {0.011}},
 			LastEquations: map[string]string{"Euler, capital": "k = steady_state(k)"},
-		}, []options{{"block,bytecode,mfs=2", ""}, {"block,bytecode,mfs=3", ""}, {"bytecode", ""}}},
-		{"countries", world, dsge.Experiment{Periods: 400, Shocks: shocks}, []options{{"use_dll", ""}}},
+		}},
+		{"countries", world, dsge.Experiment{Periods: 400, Shocks: shocks}},
 	}, err
 }
 
@@ -112,7 +110,7 @@ func (w work) compare(ctx context.Context, folder string, out *csv.Writer) error
 	if err != nil {
 		return err
 	}
-	candidates := w.fastest
+	candidates := fastestOptionSets
 	if *all {
 		candidates = everyOptionSet
 	}

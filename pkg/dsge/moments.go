@@ -30,7 +30,13 @@ func (r *Rule) Moments(ctx context.Context, smoothing float64) (*Moments, error)
 	if r.covariance.size() == 0 {
 		return nil, errNoVariance
 	}
-	return r.moments(ctx, statistics{variables: indices(0, len(r.file.Endo)), lags: 5, smoothing: smoothing})
+	m, err := r.moments(ctx, statistics{variables: indices(0, len(r.file.Endo)), lags: 5, smoothing: smoothing})
+	for k := 0; k < r.covariance.rows && err == nil; k++ {
+		if r.covariance.row(k)[k] == 0 {
+			m.Decomposition = m.Decomposition.Drop(r.file.Exo[k].Name)
+		}
+	}
+	return m, err
 }
 
 // statistics says which moments are wanted.

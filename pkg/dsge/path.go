@@ -34,6 +34,14 @@ func (p *Path) Series(name string) ([]float64, error) {
 	return p.levels.pickColumns([]int{leaf.Index}).data, nil
 }
 
+// Until returns the path up to a period, since a horizon is often longer than
+// the part worth showing.
+func (p *Path) Until(period int) *Path {
+	start := *p
+	start.levels = p.levels.slice(0, min(max(period, 0), p.levels.rows-1)+1)
+	return &start
+}
+
 // Frame is the path as a table: period, then each variable's level.
 func (p *Path) Frame() *frame.Frame {
 	return p.source.byPeriod(p.levels).Noted(sentences(p.Warnings))
@@ -49,12 +57,14 @@ func (p *Path) Deviations() *frame.Frame {
 // period 0. A variable that starts at zero is in percentage points.
 func (p *Path) Percent() *frame.Frame {
 	return p.relative(func(level, start float64) float64 {
-		if math.Abs(start) < 1e-10 {
+		if startsAtZero(start) {
 			return 100 * (level - start)
 		}
 		return 100 * (level - start) / math.Abs(start)
 	})
 }
+
+func startsAtZero(level float64) bool { return math.Abs(level) < 1e-10 }
 
 func (p *Path) relative(change func(level, start float64) float64) *frame.Frame {
 	changes := p.levels.clone()

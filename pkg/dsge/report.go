@@ -91,7 +91,7 @@ func (r *Report) draw(i int, variables []string) []*chart.Chart {
 	_, title, note := table.Caption()
 	switch r.kinds[i] {
 	case "path":
-		return []*chart.Chart{panels(table, "Level", "", variables).Title(title)}
+		return []*chart.Chart{panels(table, "", "Level", "", variables).Title(title)}
 	case "irf":
 		column := table.Names()[1]
 		shocks, _ := table.Texts(column)
@@ -102,43 +102,11 @@ func (r *Report) draw(i int, variables []string) []*chart.Chart {
 				name = long + " (" + shock + ")"
 			}
 			responses := table.Where(column, shock).Drop(column)
-			charts = append(charts, panels(responses, "Deviation", note, variables).Title(title+": "+name))
+			charts = append(charts, panels(responses, "", "Deviation", note, variables).Title(title+": "+name))
 		}
 		return charts
 	}
 	return nil
-}
-
-// Chart draws a panel for each of the named variables, or else for the first
-// 12, in the units of [Path.Percent].
-func (p *Path) Chart(variables ...string) *chart.Chart {
-	note := "A variable that starts at zero is in percentage points. " + sentences(p.Warnings)
-	return panels(p.Percent(), "% from period 0", note, variables)
-}
-
-// panels draws columns of a table against its first.
-func panels(table *frame.Frame, unit, note string, variables []string) *chart.Chart {
-	const most = 12
-	names := table.Names()
-	if len(variables) == 0 {
-		if variables = names[1:]; len(variables) > most {
-			note += fmt.Sprintf(" These are the first %d of %d variables.", most, len(variables))
-			variables = variables[:most]
-		}
-	}
-	var charts []*chart.Chart
-	for _, name := range variables {
-		column, err := table.Column(name)
-		if err != nil {
-			return chart.Failed(suggest.Unknown("variable", name, names[1:]))
-		}
-		title := name
-		if column.Label() != name {
-			title = column.Label() + " (" + name + ")"
-		}
-		charts = append(charts, chart.Lines(table, names[0], name).Named(unit).Title(title).X("Period").Y(unit))
-	}
-	return chart.Panels(charts...).Note(strings.TrimSpace(note))
 }
 
 // Show displays the equations, then the results in order: paths and impulse
