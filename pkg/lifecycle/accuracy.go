@@ -61,7 +61,7 @@ func (sol *Solution) Accuracy(ctx context.Context, who Population) (*frame.Frame
 	r.addShare("at_limit_pct", all.limited, all.years, "percent of household-years at the borrowing limit, or above it by under 2% of consumption")
 	r.addShare("above_cash_grid_pct", all.rich, all.years, "percent beyond the top of the savings or cash grid, where rules are extended along a line")
 	if sol.stock != nil {
-		r.addShare("stock_at_edge_pct", all.stock, all.years, "percent who buy at a nonzero end of the stock grid, or must give up a stock outside it")
+		r.addShare("stock_at_edge_pct", all.stock, all.years, "percent who buy at a nonzero end of the stock grid, or arrive with a stock outside it")
 	}
 	if sol.level != nil {
 		r.addShare("level_outside_pct", all.level, all.years, "percent outside the level grid, who follow the rules of its nearest end")

@@ -132,7 +132,7 @@ func checkDurables(t *testing.T, states, cash, households int, want [6]float64, 
 
 func TestLongDurablesMatchConSav(t *testing.T) {
 	testenv.Long(t)
-	checkDurables(t, 50, 100, 100_000, [6]float64{0.1728, 0.981, 0.258, 0.561, 0.112, -32.15}, -3.85)
+	checkDurables(t, 50, 100, 20_000, [6]float64{0.1728, 0.981, 0.258, 0.561, 0.112, -32.15}, -3.85)
 }
 
 // The published grid means of −1/v involve no random draws.

@@ -110,9 +110,9 @@ type Option struct {
 	Weight, Bonus, Price, Services func(s State) float64
 	Composite                      func(s State, consumption float64) float64
 
-	// Keeps makes the household hold on to its stock. Such an option exists only
-	// while the stock lies within its grid. Other options hold none, unless they
-	// have a Then.
+	// Keeps makes the household hold on to its stock; other options hold none,
+	// unless they have a Then. A stock of 0 below the grid cannot be kept, and nor
+	// can any outside the grid if an option with a Then could replace it.
 	Keeps bool
 
 	// Then names an option that Keeps. The household picks a new stock, pays

@@ -239,3 +239,11 @@ func TestSolveOnceReadsItsRulesBack(t *testing.T) {
 		t.Error("rules of another size were accepted")
 	}
 }
+
+func TestAStockThatCannotBeBoughtMayLeaveItsGrid(t *testing.T) {
+	model := classics.Riskless(2, 100)
+	want := sure(sure(lifecycle.Solve(t.Context(), model)).Decide(state{Cash: 6}))
+	model.Options = []lifecycle.Option{{Name: "learn", Keeps: true}}
+	model.Stock = lifecycle.Dimension{Grid: []float64{0, 5}, Next: func(s state, _ draw) float64 { return s.Stock + 1 }}
+	within(t, "consumption", sure(sure(lifecycle.Solve(t.Context(), model)).Decide(state{Cash: 6})).Consumption, want.Consumption, 1e-9)
+}

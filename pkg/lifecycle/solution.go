@@ -42,6 +42,7 @@ type option struct {
 	acts     *option   // itself, or the option that it goes on as
 	stocks   []float64 // one row for each; just 0 unless it keeps
 	rows     int
+	bought   bool // whether another option goes on as this one
 }
 
 // stage is the solution at one age.
@@ -76,6 +77,12 @@ func (o *option) statusUnder(status int) int {
 		return o.acts.from
 	}
 	return status
+}
+
+// canKeep is false for no stock at all, and for one outside the grid that could
+// be replaced: reading it at the nearest end would be a free trade.
+func (o *option) canKeep(stock float64) bool {
+	return stock >= o.stocks[0] && stock <= o.stocks[len(o.stocks)-1] || stock != 0 && !o.bought
 }
 
 func newSolution(model Model) (*Solution, error) {
@@ -146,6 +153,7 @@ func (sol *Solution) setOptions() {
 		}
 		if o.Then != "" {
 			o.acts = &sol.options[m.optionNamed(o.Then)]
+			o.acts.bought = true
 		}
 		o.rows = len(sol.chain.Values) * len(sol.levels) * len(o.stocks)
 		if o.from < 0 {
@@ -218,8 +226,7 @@ func (sol *Solution) limit(o *option, s *State) float64 {
 // at p, and the cash that it needs before it can consume. It sets p's Choice.
 func (sol *Solution) terms(o *option, p *place) (chance, needs float64, err error) {
 	p.Choice = o.Name
-	if o.from >= 0 && o.from != p.status || o.Keeps && (p.Stock < o.stocks[0] || p.Stock > o.stocks[len(o.stocks)-1]) ||
-		o.Allowed != nil && !o.Allowed(p.State) {
+	if o.from >= 0 && o.from != p.status || o.Keeps && !o.canKeep(p.Stock) || o.Allowed != nil && !o.Allowed(p.State) {
 		return 0, 0, nil
 	}
 	chance, needs = valueOr(o.Chance, &p.State, 1), valueOr(o.Cost, &p.State, 0)
