@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
 // Weighting chooses how much each moment counts.
@@ -26,6 +28,7 @@ const (
 // SimulatedMoments is the method of simulated moments or, when the model's
 // moments are exact, minimum distance. The default search is Gauss-Newton, with
 // differences of 1% of each parameter if the moments are simulated.
+// If that stalls on a rough loss, a simplex finishes.
 //
 // Moments that are missing or have no variance in the data, or that are missing
 // in the model at Start, are left out by name. Parameters at which any other
@@ -210,6 +213,20 @@ func (f *simulatedFit[P]) noise() float64 {
 	return 0.25 * chance
 }
 
+// finishRough goes on without derivatives, which simulated choices can mislead.
+func finishRough(ctx context.Context, problem optimize.Problem, stalled *optimize.Result) (*optimize.Result, error) {
+	if problem.Start = stalled.X; problem.Checkpoint != "" {
+		problem.Checkpoint += ".simplex"
+	}
+	found, err := optimize.Minimize(ctx, problem, optimize.Simplex{Tolerance: simulatedStep / 10})
+	if found != nil {
+		found.Method = stalled.Method + ", then " + found.Method
+		found.Evaluations += stalled.Evaluations
+		found.Failures, found.Failure = found.Failures+stalled.Failures, cmp.Or(stalled.Failure, found.Failure)
+	}
+	return found, err
+}
+
 func (f *simulatedFit[P]) fit(ctx context.Context) (*Result, error) {
 	method, searchStep, step := "Simulated moments", simulatedStep, simulatedStep
 	if f.Exact {
@@ -218,6 +235,9 @@ func (f *simulatedFit[P]) fit(ctx context.Context) (*Result, error) {
 	problem := f.space.problem(f.space.start, searchStep)
 	problem.Residuals, problem.Noise = f.residuals, f.noise()
 	found, trouble := f.space.minimize(ctx, problem, f.Search.Methods)
+	if found != nil && trouble != nil && !f.Exact && f.Search.Methods == nil {
+		found, trouble = finishRough(ctx, problem, found)
+	}
 	if found == nil {
 		return nil, trouble
 	}

@@ -158,7 +158,7 @@ func (c *Card) Frame() (*frame.Frame, error) {
 		case math.IsNaN(e.computed) && (e.role == "" || e.role == Fitted):
 			errs = append(errs, fmt.Errorf("%v has no computed value; Set it, or mark it Input or Unavailable", e.Key))
 		case note == "" && (verdict == Differs || verdict == Unavailable):
-			errs = append(errs, fmt.Errorf("%v is %s (printed %s, computed %.6g) and needs a note; Explain it", e.Key, verdict, e.printed, e.computed))
+			errs = append(errs, fmt.Errorf("%v has the verdict %s (printed %s, computed %.6g) and needs a note; Explain it", e.Key, verdict, e.printed, e.computed))
 		}
 		out.Add(c.paper, e.Table, e.Row, e.Column, e.published, e.computed, string(verdict), note)
 	}
