@@ -237,6 +237,8 @@ func (f *simulatedFit[P]) fit(ctx context.Context) (*Result, error) {
 	found, trouble := f.space.minimize(ctx, problem, f.Search.Methods)
 	if found != nil && trouble != nil && !f.Exact && f.Search.Methods == nil {
 		found, trouble = finishRough(ctx, problem, found)
+		f.notes = append(f.notes, "The loss is rough, so the minimum may be a local one and the standard errors too small. "+
+			"Look at its slices; then smooth the model (more households or shock points, taste shocks) or widen Search.Steps.")
 	}
 	if found == nil {
 		return nil, trouble
