@@ -13,7 +13,7 @@ import (
 )
 
 // repeats is how often each program runs each timing; the best counts.
-const repeats = 3
+const repeats = 5
 
 // slow is the seconds beyond which a solve is run only once.
 const slow = 4

@@ -132,11 +132,24 @@ func (w work) compare(ctx context.Context, folder string, out *csv.Writer) error
 			bestCommand = t
 		}
 	}
-	ours, err := w.time(ctx, filepath.Join(folder, w.name+".mod"), text+"perfect_foresight_solver;\n")
+	solver, err := w.timeSolver(ctx, looseTolerance)
 	if err != nil {
 		return err
 	}
-	row := func(part, peer string, t timing, theirs, own float64, target string) []string {
+	// The command has no setting for the tolerance, so its path is the default one.
+	command, err := w.timeSolver(ctx, 0)
+	if err != nil {
+		return err
+	}
+	if command.command, err = timeCommand(ctx, filepath.Join(folder, w.name+".mod"), text+"perfect_foresight_solver;\n"); err != nil {
+		return err
+	}
+	log.Printf("%s, hearth at its default tolerance: solve %.4f s", w.name, command.solve)
+	row := func(part, peer string, t timing) []string {
+		ours, theirs, own, target := solver, t.solve, solver.solve, "5"
+		if part == "command" {
+			ours, theirs, own, target = command, t.command, command.command, "30"
+		}
 		return []string{
 			fmt.Sprintf("%s %s (%d equations)", w.name, part, len(d.variables)), "Dynare " + peer,
 			fmt.Sprintf("%.4g", theirs), fmt.Sprintf("%.3g", t.compile), fmt.Sprintf("%.4g", own), fmt.Sprintf("%.1f", theirs/own), target,
@@ -144,10 +157,10 @@ func (w work) compare(ctx context.Context, folder string, out *csv.Writer) error
 		}
 	}
 	return out.WriteAll([][]string{
-		row("solve", "defaults", defaults, defaults.solve, ours.solve, "5"),
-		row("solve", "fastest: "+bestSolve.label, bestSolve, bestSolve.solve, ours.solve, "5"),
-		row("command", "defaults", defaults, defaults.command, ours.command, "30"),
-		row("command", "fastest: "+bestCommand.label, bestCommand, bestCommand.command, ours.command, "30"),
+		row("solve", "defaults", defaults),
+		row("solve", "fastest: "+bestSolve.label, bestSolve),
+		row("command", "defaults", defaults),
+		row("command", "fastest: "+bestCommand.label, bestCommand),
 	})
 }
 
@@ -164,7 +177,11 @@ func best(runs int, f func() error) (float64, error) {
 	return shortest, nil
 }
 
-func (w work) time(ctx context.Context, file, text string) (t timing, err error) {
+// looseTolerance is still tight enough to leave hearth more accurate than Dynare.
+const looseTolerance = 1e-8
+
+func (w work) timeSolver(ctx context.Context, tolerance float64) (t timing, err error) {
+	w.experiment.Tolerance = tolerance
 	var path *dsge.Path
 	if t.solve, err = best(repeats, func() (err error) { path, err = w.model.Path(ctx, w.experiment); return err }); err != nil {
 		return t, err
@@ -175,10 +192,14 @@ func (w work) time(ctx context.Context, file, text string) (t timing, err error)
 			return t, err
 		}
 	}
+	return t, nil
+}
+
+func timeCommand(ctx context.Context, file, text string) (float64, error) {
 	if err := os.WriteFile(file, []byte(text), 0o600); err != nil {
-		return t, err
+		return 0, err
 	}
-	t.command, err = best(repeats, func() error {
+	return best(repeats, func() error {
 		results, err := os.Create(file + ".csv")
 		if err != nil {
 			return err
@@ -187,7 +208,6 @@ func (w work) time(ctx context.Context, file, text string) (t timing, err error)
 		cmd.Stdout = results
 		return errors.Join(cmd.Run(), results.Close())
 	})
-	return t, err
 }
 
 // distance is the largest gap between two paths, over variables and periods.

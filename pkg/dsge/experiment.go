@@ -208,6 +208,7 @@ func (c *course) learn(ctx context.Context, news Surprise) error {
 // solve finds the path from period first on.
 func (c *course) solve(ctx context.Context, first int, tolerance float64) error {
 	p := newNewton(c.stackedSystem, c.final, c.levels.rows-1-first, tolerance)
+	defer p.lu.Release()
 	p.y = c.levels.slice(first-1, c.levels.rows).data
 	for _, series := range c.exo {
 		p.exo = append(p.exo, series[first-1:])

@@ -32,8 +32,8 @@ func (r *Rule) Moments(ctx context.Context, smoothing float64) (*Moments, error)
 	}
 	m, err := r.moments(ctx, statistics{variables: indices(0, len(r.file.Endo)), lags: 5, smoothing: smoothing})
 	for k := 0; k < r.covariance.rows && err == nil; k++ {
-		if r.covariance.row(k)[k] == 0 {
-			m.Decomposition = m.Decomposition.Drop(r.file.Exo[k].Name)
+		if name, title, _ := m.Decomposition.Caption(); r.covariance.row(k)[k] == 0 {
+			m.Decomposition = m.Decomposition.Drop(r.file.Exo[k].Name).Named(name).Titled(title)
 		}
 	}
 	return m, err

@@ -38,7 +38,7 @@ func newNewton(s *stackedSystem, rest *calibration, periods int, tolerance float
 	size := periods * s.size()
 	p := &newton{
 		stackedSystem: s, periods: periods, tolerance: tolerance,
-		lu: band.New(s.body.pattern, s.last.pattern, periods),
+		lu: band.New(s.body.pattern, s.last.pattern, periods).Recycle(),
 		r:  make([]float64, size), step: make([]float64, size), from: make([]float64, size),
 		entries: make([]float64, max(batch*s.body.jacobian.Outputs(), s.last.jacobian.Outputs())),
 	}
@@ -77,8 +77,10 @@ func (p *newton) evaluate() float64 {
 // A slopeError is a derivative that is not finite.
 type slopeError struct{ error }
 
+// factor factors the Jacobian, and finds the step for the present residuals.
 func (p *newton) factor(ctx context.Context) error {
 	p.iterations++
+	copy(p.step, p.r)
 	return p.lu.Factor(ctx, func(t int) ([]float64, error) {
 		s, size := p.body, p.body.jacobian.Outputs()
 		entries := p.entries[t%batch*size:][:size]
@@ -95,7 +97,7 @@ func (p *newton) factor(ctx context.Context) error {
 		row, column := s.entry(k)
 		return nil, slopeError{fmt.Errorf("the derivative of %s with respect to %s is %g in period %d",
 			s.equation(row), s.columnName(column), entries[k], t+1)}
-	})
+	}, p.step)
 }
 
 // move takes a share of the step from the last point, and returns the largest residual.
@@ -151,9 +153,10 @@ func (p *newton) solve(ctx context.Context, patience int) error {
 			if err := p.factor(ctx); err != nil {
 				return err
 			}
+		} else {
+			copy(p.step, p.r)
+			p.lu.Solve(p.step)
 		}
-		copy(p.step, p.r)
-		p.lu.Solve(p.step)
 		size := p.stepSize()
 		copy(p.from, p.unknowns())
 		next := p.move(1)

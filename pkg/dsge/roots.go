@@ -249,7 +249,7 @@ func (l *linearised) singular(ctx context.Context, m matrix) error {
 			}
 		}
 	}
-	err := band.New(pattern, pattern, 1).Factor(ctx, func(int) ([]float64, error) { return entries, nil })
+	err := band.New(pattern, pattern, 1).Factor(ctx, func(int) ([]float64, error) { return entries, nil }, nil)
 	names, _, ok := undetermined(err, n, func(i int) string { return l.name(i, 0) })
 	if !ok {
 		names = "every variable"

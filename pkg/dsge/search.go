@@ -64,7 +64,7 @@ func (s *search) differentiate() bool {
 }
 
 func (s *search) factor(ctx context.Context) error {
-	return s.lu.Factor(ctx, func(int) ([]float64, error) { return s.j, nil })
+	return s.lu.Factor(ctx, func(int) ([]float64, error) { return s.j, nil }, nil)
 }
 
 // worst returns the equation that is furthest from holding, and its residual as

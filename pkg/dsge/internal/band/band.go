@@ -13,8 +13,7 @@ import (
 	"context"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
+	"sync"
 )
 
 // Pattern lists the columns of each of one period's n equations, in rising
@@ -137,7 +136,10 @@ func (lu *LU) scaled(to []float64, t int, entries []float64) []float64 {
 
 // Factor factors the matrix. The function gives the finite entries of period t,
 // counted from 0, in the order of its pattern; it is called in rising order of t.
-func (lu *LU) Factor(ctx context.Context, entries func(t int) ([]float64, error)) error {
+// Unless b is nil it is replaced as by [LU.Solve], which costs less here, while
+// each period's factors are still in the processor's cache.
+func (lu *LU) Factor(ctx context.Context, entries func(t int) ([]float64, error), b []float64) error {
+	sweep := lu.newSweep(b)
 	lu.Work, lu.Entries, lu.chunksUsed, lu.spare = 0, 0, 0, nil
 	carried, input := lu.shapeOf(nil), []float64(nil)
 	for t := range lu.periods {
@@ -157,6 +159,12 @@ func (lu *LU) Factor(ctx context.Context, entries func(t int) ([]float64, error)
 		lu.spare = lu.spare[f.plan.size:]
 		lu.Work += f.plan.work
 		lu.Entries += f.plan.size
+		if b != nil {
+			sweep.forward(t)
+		}
+	}
+	if b != nil {
+		lu.backward(b, lu.periods-1, lu.reduced)
 	}
 	return nil
 }
@@ -228,99 +236,21 @@ func (lu *LU) reserve(f *front, p *plan) error {
 	return nil
 }
 
-// replay runs the plan on new numbers, and reports whether its pivots held.
-func (p *plan) replay(input, values []float64) bool {
-	clear(values)
-	for k, slot := range p.inputs {
-		values[slot] = input[k]
-	}
-	held := true
-	targets := p.targets
-	for _, pivot := range p.pivots {
-		value := values[pivot.slot]
-		if !(math.Abs(value) > pivot.floor) {
-			held = false
-		}
-		inverse := 1 / value
-		values[pivot.slot] = inverse
-		upper := values[pivot.slot+1:][:len(pivot.columns)]
-		for _, below := range pivot.below {
-			factor := values[below.slot] * inverse
-			values[below.slot] = factor
-			if math.Abs(factor) > largestFactor {
-				held = false
-			}
-			switch {
-			case below.run < 0:
-				for k, slot := range targets[:len(upper)] {
-					values[slot] -= factor * upper[k]
-				}
-				targets = targets[len(upper):]
-			case len(upper) > 12:
-				floats.AddScaled(values[below.run:][:len(upper)], -factor, upper)
-			default:
-				row := values[below.run:][:len(upper)]
-				for k, u := range upper {
-					row[k] -= factor * u
-				}
-			}
-		}
-	}
-	return held
+// recycled holds the chunks of finished factorisations, since fresh memory costs
+// as much to touch as to fill.
+var recycled sync.Pool
+
+// Release ends the use of the factors, and passes their memory on.
+func (lu *LU) Release() {
+	chunks := lu.chunks
+	lu.chunks, lu.fronts = nil, nil
+	recycled.Put(&chunks)
 }
 
-// Solve replaces b, which runs period after period, with the solution.
-func (lu *LU) Solve(b []float64) {
-	n := lu.n
-	floats.Mul(b, lu.scales)
-	rows, carried, reduced := make([]float64, 0, 2*n), make([]float64, 0, n), lu.reduced
-	for t, f := range lu.fronts {
-		rows, carried = append(append(rows[:0], carried...), b[t*n:][:n]...), carried[:0]
-		for k := range f.plan.pivots {
-			pivot := &f.plan.pivots[k]
-			reduced[k] = rows[pivot.row] - dot(f.values[int(pivot.slot)-len(pivot.lower):], pivot.lower, reduced)
-		}
-		for _, span := range f.plan.left {
-			carried = append(carried, rows[span.row]-dot(f.values[int(span.from)-len(span.lower):], span.lower, reduced))
-		}
-		reduced = reduced[len(f.plan.pivots):]
+// Recycle takes over the memory of a released factorisation, if there is one.
+func (lu *LU) Recycle() *LU {
+	if chunks, ok := recycled.Get().(*[][]float64); ok {
+		lu.chunks = *chunks
 	}
-	lu.backward(b, lu.periods-1, lu.reduced)
-}
-
-// dot multiplies the first values with the entries of x at some places.
-func dot(values []float64, places []int32, x []float64) float64 {
-	var even, odd float64
-	values = values[:len(places)]
-	k := 0
-	for ; k+1 < len(places); k += 2 {
-		even += values[k] * x[places[k]]
-		odd += values[k+1] * x[places[k+1]]
-	}
-	if k < len(places) {
-		even += values[k] * x[places[k]]
-	}
-	return even + odd
-}
-
-// backward substitutes into x from period last down; reduced ends at that period.
-func (lu *LU) backward(x []float64, last int, reduced []float64) {
-	for t := last; t >= 0; t-- {
-		f := lu.fronts[t]
-		start := len(reduced) - len(f.plan.pivots)
-		// Columns count from the period before, and the first period has none.
-		var known []float64
-		if t > 0 {
-			known = x[(t-1)*lu.n:]
-		} else {
-			known = append(make([]float64, lu.n, 3*lu.n), x[:min(len(x), 2*lu.n)]...)
-		}
-		for k := len(f.plan.pivots) - 1; k >= 0; k-- {
-			pivot := &f.plan.pivots[k]
-			known[pivot.column] = (reduced[start+k] - dot(f.values[pivot.slot+1:], pivot.columns, known)) * f.values[pivot.slot]
-		}
-		if reduced = reduced[:start]; t == 0 {
-			copy(x, known[lu.n:2*lu.n])
-		}
-	}
+	return lu
 }

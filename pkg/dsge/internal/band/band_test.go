@@ -51,7 +51,7 @@ func TestSolvesOrFindsANullVector(t *testing.T) {
 				product.MulVec(dense, mat.NewVecDense(n*periods, append(slices.Clone(x), make([]float64, n*periods-len(x))...)))
 				return product.RawVector().Data
 			}
-			err := lu.Factor(t.Context(), func(period int) ([]float64, error) { return entries[period], nil })
+			err := lu.Factor(t.Context(), func(period int) ([]float64, error) { return entries[period], nil }, nil)
 			var fault *SingularError
 			if errors.As(err, &fault) {
 				singular++
@@ -81,7 +81,7 @@ func TestWorkIsLinearInTheHorizon(t *testing.T) {
 	saddle := Pattern{{0, 2, 3}, {2, 3, 5}}
 	work := func(periods int) float64 {
 		lu := New(saddle, saddle, periods)
-		if err := lu.Factor(t.Context(), func(int) ([]float64, error) { return []float64{-1.05, 1, 1, 0.01, -1, 1}, nil }); err != nil {
+		if err := lu.Factor(t.Context(), func(int) ([]float64, error) { return []float64{-1.05, 1, 1, 0.01, -1, 1}, nil }, nil); err != nil {
 			t.Fatal(err)
 		}
 		return float64(lu.Work + lu.Entries)

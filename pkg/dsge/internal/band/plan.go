@@ -1,7 +1,6 @@
 package band
 
 import (
-	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
@@ -14,6 +13,8 @@ const (
 	largestFactor = 200
 	// A pivot that has cancelled to this share of its column's size is zero.
 	cancelled = 2e-14
+	// Updates of this many consecutive slots are worth a vector operation.
+	shortestRun = 8
 )
 
 // A shape is the pattern of the rows that a period inherits.
@@ -54,13 +55,13 @@ type plan struct {
 	targets    []int32 // slots changed by the updates that are not one run
 	left       []span  // the rows handed to the next period
 	leaves     *shape
+	later      []int32 // the columns that remain, ranked after the pivots
 }
 
 type pivot struct {
 	row, column, slot int32
 	floor             float64
-	columns           []int32 // of the entries that follow the slot
-	lower             []int32 // the earlier pivots behind the entries before it
+	lower, upper      strip // the row before and after the slot, by rank
 	below             []update
 }
 
@@ -70,7 +71,7 @@ type update struct{ row, slot, run int32 }
 
 type span struct {
 	row, from, to int32
-	lower         []int32
+	lower         strip
 }
 
 type entry struct {
@@ -183,7 +184,7 @@ func (s *search) eliminate(row, column int32) pivot {
 		if r == row {
 			continue
 		}
-		p.below = append(p.below, update{row: r, slot: int32(len(s.cleared[r]))})
+		p.below = append(p.below, update{row: r})
 		factor := s.remove(r, column) / value
 		for k, e := range s.rows[r] {
 			s.place[e.column] = int32(k + 1)
@@ -212,79 +213,4 @@ func (s *search) remove(row, column int32) float64 {
 	entries[k], s.rows[row] = entries[last], entries[:last]
 	s.cleared[row] = append(s.cleared[row], column)
 	return value
-}
-
-// layOut gives every entry its slot, and returns the pattern left over.
-func (s *search) layOut(p *plan, given Pattern) Pattern {
-	n := int32(len(s.place) / 3)
-	rank := make([]int32, 3*n)
-	for c := range rank {
-		rank[c] = 3*n + int32(c)
-	}
-	// Rows are stored in the order in which a solution reads them.
-	order, pivoted := make([]int32, 0, len(given)), make([]bool, len(given))
-	for k, pivot := range p.pivots {
-		rank[pivot.column], pivoted[pivot.row] = int32(k), true
-		order = append(order, pivot.row)
-	}
-	for i := range given {
-		if !pivoted[i] {
-			order = append(order, int32(i))
-		}
-	}
-	columns, starts := make(Pattern, len(given)), make([]int32, len(given))
-	for k, i := range order {
-		lower := make([]int32, len(s.cleared[i]))
-		for j, column := range s.cleared[i] {
-			lower[j] = rank[column]
-		}
-		columns[i] = s.cleared[i]
-		for _, e := range s.rows[i] {
-			columns[i] = append(columns[i], e.column)
-		}
-		rest := columns[i][len(lower):]
-		slices.SortFunc(rest, func(a, b int32) int { return cmp.Compare(rank[a], rank[b]) })
-		starts[i] = int32(p.size)
-		p.size += len(columns[i])
-		if from := int32(p.size - len(rest)); pivoted[i] {
-			p.pivots[k].slot, p.pivots[k].columns, p.pivots[k].lower = from-1, rest, lower[:len(lower)-1]
-		} else {
-			p.left = append(p.left, span{i, from, int32(p.size), lower})
-		}
-	}
-	for i, row := range given {
-		for k, column := range columns[i] {
-			s.place[column] = starts[i] + int32(k)
-		}
-		for _, column := range row {
-			p.inputs = append(p.inputs, s.place[column])
-		}
-	}
-	for _, pivot := range p.pivots {
-		for b := range pivot.below {
-			below := &pivot.below[b]
-			from, k := len(p.targets), below.slot
-			for _, column := range pivot.columns {
-				for columns[below.row][k] != column {
-					k++
-				}
-				p.targets = append(p.targets, starts[below.row]+k)
-			}
-			below.slot, below.run = below.slot+starts[below.row], -1
-			if count := len(pivot.columns); count > 0 && int(p.targets[from+count-1]-p.targets[from]) == count-1 {
-				below.run, p.targets = p.targets[from], p.targets[:from]
-			}
-			p.work += len(pivot.columns) + 1
-		}
-	}
-	// A fixed order of the rows lets a later period recognise the shape.
-	tail := func(s span) []int32 { return columns[s.row][s.from-starts[s.row]:] }
-	slices.SortStableFunc(p.left, func(a, b span) int { return slices.Compare(tail(a), tail(b)) })
-	left := make(Pattern, len(p.left))
-	for i, span := range p.left {
-		for _, column := range tail(span) {
-			left[i] = append(left[i], column-n)
-		}
-	}
-	return left
 }
