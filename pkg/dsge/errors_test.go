@@ -51,6 +51,8 @@ func TestErrorsExplain(t *testing.T) {
 		small + "stoch_simul(periods=50);":                                   "leaves too few after drop=100",
 		small + "stoch_simul y;":                                             `unknown variable "y"`,
 		small + "shocks; var e = -1; end; stoch_simul;":                      "the var of e cannot be -1",
+		small + "stoch_simull(order=1);":                                     `did you mean "stoch_simul"`,
+		small + "v = [1 2]; \n shocks; var e; periods 1:3; values (v); end;": "v has 2 values for 3 periods",
 		small + "simul;":                                                     "horizon is missing",
 		small + "perfect_foresight_solver;":                                  "perfect_foresight_setup must come first",
 		small + "shocks; var e; periods 1 2; values 1; end;":                 "2 periods or ranges but 1 values",

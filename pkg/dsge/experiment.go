@@ -10,6 +10,7 @@ import (
 
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
+	"github.com/hearth-econ/hearth/pkg/show"
 )
 
 // maxCells bounds the periods times the variables of any path.
@@ -209,6 +210,8 @@ func (c *course) learn(ctx context.Context, news Surprise) error {
 func (c *course) solve(ctx context.Context, first int, tolerance float64) error {
 	p := newNewton(c.stackedSystem, c.final, c.levels.rows-1-first, tolerance)
 	defer p.lu.Release()
+	bar := show.Progress("Solving the path", 0)
+	defer bar.Done()
 	p.y = c.levels.slice(first-1, c.levels.rows).data
 	for _, series := range c.exo {
 		p.exo = append(p.exo, series[first-1:])

@@ -85,6 +85,13 @@ func TestCommandsRunInOrder(t *testing.T) {
 	near(t, "the second response", must(must(report.Table("irf")).Value(2, "x")), 0.4, 1e-14)
 }
 
+func TestShockValuesFromAVector(t *testing.T) {
+	report := must(runText(t.Context(), small+"v = [1, -2]'; % two\nshocks; var e; periods 1:2 3; values (v) 4; end; simul(periods=3);"))
+	if x := must(must(report.Table("path")).Numbers("x")); !slices.Equal(x, []float64{0, 1, -1.5, 3.25}) {
+		t.Errorf("the path is %v", x)
+	}
+}
+
 func TestStaticEquationPinsAUnitRoot(t *testing.T) {
 	m := must(dsge.Parse("var p; varexo e; model; [dynamic] p = p(-1) + e; [static] p = 3; end;"))
 	checkSeries(t, must(m.Path(t.Context(), dsge.Experiment{Periods: 4, Shocks: dsge.Shocks{"e": {1}}})), "p", map[int]float64{0: 3, 4: 4}, 1e-14)

@@ -16,6 +16,8 @@ end;
 initval; k = 3; c = 1; y = 1.3; end;
 steady;
 histval; k(0) = 2; z(0) = 0.02; z(-2) = -0.05; e(-1) = 0.03; end;
-shocks; var e; periods 4, 6:7; values (0.1/2), -0.02; end;
+later = [0.01; -0.03
+         2e-2];
+shocks; var e; periods 4, 6:7, 9:11; values (0.1/2), -0.02, (later); end;
 perfect_foresight_setup(periods = 150);
 perfect_foresight_solver;

@@ -89,17 +89,42 @@ func (p *parser) spells(at Position, exo int) []Spell {
 		p.accept(",")
 	}
 	p.expect("values")
+	var valued []Spell
 	count := 0
 	for ; !p.accept(";"); count++ {
-		value := p.signed(p.operand)
+		var s Spell
 		if count < len(spells) {
-			spells[count].Value = value
+			s = spells[count]
+		}
+		if name := p.peek().text; p.is("(") && p.vectors[name] != nil && p.file.names[name] == nil {
+			valued = append(valued, p.spread(s, name)...)
+		} else {
+			s.Value = p.signed(p.operand)
+			valued = append(valued, s)
 		}
 		p.accept(",")
 	}
 	if count != len(spells) {
 		failAt(at, "the shock to %s has %d periods or ranges but %d values; put a formula in brackets",
 			p.file.Exo[exo].Name, len(spells), count)
+	}
+	return valued
+}
+
+// spread reads a vector's name in brackets, and gives each period of a spell its element.
+func (p *parser) spread(s Spell, name string) []Spell {
+	values := p.vectors[name]
+	if len(values) != s.Last-s.First+1 {
+		p.fail("%s has %d values for %d periods", name, len(values), s.Last-s.First+1)
+	}
+	p.next()
+	p.next()
+	p.expect(")")
+	spells := make([]Spell, len(values))
+	for k, value := range values {
+		number := p.node(expr.Const, nil, nil)
+		number.Value = value
+		spells[k] = Spell{s.At, s.Exo, s.First + k, s.First + k, number}
 	}
 	return spells
 }

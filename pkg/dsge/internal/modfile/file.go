@@ -40,7 +40,6 @@ type File struct {
 type Symbol struct {
 	Name, TeX, Long string
 	Predetermined   bool // written at the start of the period
-	Deterministic   bool // declared by varexo_det
 }
 
 // Equation says that Left equals Right.

@@ -2,6 +2,7 @@ package modfile
 
 import (
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
@@ -10,9 +11,10 @@ import (
 // matlab is what the parser remembers of the MATLAB lines that it skips, so
 // that none of them can change a result unnoticed.
 type matlab struct {
-	unknowable map[string]Position // names that a skipped line sets
-	open       []*UnsupportedError // the loops and conditions not yet ended
-	hazard     *UnsupportedError   // a line that would change any later command
+	unknowable map[string]Position  // names that a skipped line sets
+	vectors    map[string][]float64 // those of them that are lists of plain numbers
+	open       []*UnsupportedError  // the loops and conditions not yet ended
+	hazard     *UnsupportedError    // a line that would change any later command
 }
 
 var (
@@ -22,6 +24,7 @@ var (
 	control      = regexp.MustCompile(`(?:^|[;,])\s*(for|parfor|while|if|switch|try|function|end|endif|endfor|endwhile)\b`)
 	assigned     = regexp.MustCompile(`(?:^|[;,]|\bfor\s)\s*(\[[^\]]*\]|[A-Za-z_][\w.]*)\s*=(?:[^=]|$)`)
 	changesModel = regexp.MustCompile(`\b(set_param_value|set_shocks_param|load|eval|evalin|assignin|run|return|dynare)\b`)
+	vector       = regexp.MustCompile(`^(\w+)\s*=\s*\[([-+\d.eE,;\s]+)\]'?[ \t]*(;[ \t]*)?(\n|%|//|$)`)
 	identifier   = regexp.MustCompile(`[A-Za-z_][\w.]*`)
 	dynareState  = regexp.MustCompile(`^(M_|oo_|options_|ys0_|ex0_)\b`)
 	onlyOutput   = regexp.MustCompile(`^options_\.(TeX|noprint|nograph|nodisplay|graph_format|verbosity|debug|dynatol|solve_tol[fx]|simul\.maxit|steady\.maxit|maxit_)\b`)
@@ -43,6 +46,9 @@ func (p *parser) native() {
 	}
 	at := p.at()
 	p.offset, p.line = p.token.from, p.token.line
+	if len(p.open) == 0 && p.tryVector(at) {
+		return
+	}
 	var code string
 	for more := true; more && p.offset < len(p.source); {
 		line := firstLine(p.source[p.offset:])
@@ -71,6 +77,7 @@ func (p *parser) inspect(at Position, code string) {
 		for _, target := range identifier.FindAllString(match[1], -1) {
 			name, _, _ := strings.Cut(target, ".")
 			p.unknowable[name] = at
+			delete(p.vectors, name)
 			leaf := p.file.names[name]
 			if dynareState.MatchString(target) && !onlyOutput.MatchString(target) || leaf != nil && leaf.Op == expr.Param {
 				danger = target
@@ -87,6 +94,26 @@ func (p *parser) inspect(at Position, code string) {
 			p.open = p.open[:len(p.open)-1]
 		}
 	}
+}
+
+// tryVector reads "name = [1; 2; 3]", which a shocks block may use.
+func (p *parser) tryVector(at Position) bool {
+	match := vector.FindStringSubmatch(p.source[p.offset:])
+	if match == nil || dynareState.MatchString(match[1]) {
+		return false
+	}
+	var values []float64
+	for field := range strings.FieldsSeq(strings.NewReplacer(",", " ", ";", " ").Replace(match[2])) {
+		value, err := strconv.ParseFloat(field, 64)
+		if err != nil {
+			return false
+		}
+		values = append(values, value)
+	}
+	p.vectors[match[1]], p.unknowable[match[1]] = values, at
+	p.skip(len(match[0]) - len(match[4]))
+	p.next()
+	return true
 }
 
 // tryAssignment reads "name = formula" or "set_param_value('name', formula)",
@@ -129,6 +156,7 @@ func (p *parser) tryAssignment() bool {
 			a.Target = p.declare(expr.Helper, Symbol{Name: name})
 		}
 		delete(p.unknowable, name)
+		delete(p.vectors, name)
 	}
 	p.file.Statements = append(p.file.Statements, a)
 	return true

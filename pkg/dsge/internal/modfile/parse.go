@@ -26,7 +26,7 @@ func Parse(source string, origins []Position) (file *File, err error) {
 		scanner: scanner{source: source, origins: origins},
 		file:    &File{names: map[string]*expr.Node{}},
 		locals:  map[string]*expr.Node{}, localSymbols: map[string]Symbol{},
-		matlab: matlab{unknowable: map[string]Position{}},
+		matlab: matlab{unknowable: map[string]Position{}, vectors: map[string][]float64{}},
 	}
 	for p.next(); p.token.kind != endOfText; {
 		p.statement()
@@ -82,9 +82,15 @@ func (p *parser) statement() {
 	case refused[keyword] != "":
 		refuse(at, keyword, refused[keyword])
 	default:
+		if command, slip := suggest.Nearest(keyword, longKeywords); slip && len(keyword) >= len(command)-2 {
+			p.fail("unknown command %q; did you mean %q?", p.token.text, command)
+		}
 		p.native()
 	}
 }
+
+// longKeywords are too long for a near miss to be a MATLAB function.
+var longKeywords = strings.Fields("stoch_simul perfect_foresight_setup perfect_foresight_solver predetermined_variables steady_state_model")
 
 var readers = map[string]func(p *parser, at Position, keyword string){}
 
@@ -137,7 +143,7 @@ func (p *parser) declaration(at Position, keyword string) {
 	}
 	for !p.accept(";") {
 		at := p.at()
-		s := Symbol{Name: p.take(word, `a name or ";"`), Deterministic: keyword == "varexo_det"}
+		s := Symbol{Name: p.take(word, `a name or ";"`)}
 		if p.token.kind == tex {
 			s.TeX = p.next()
 		}
