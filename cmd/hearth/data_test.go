@@ -75,7 +75,7 @@ func TestLongExampleDataReadBackAsDocumented(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i, table := range data {
-			if !strings.HasPrefix(filepath.Base(paths[i]), "synthetic_") || table.Len() == 0 {
+			if !strings.HasPrefix(filepath.Base(paths[i]), examplePrefix(p)) || table.Len() == 0 {
 				t.Errorf("%s has %d rows", paths[i], table.Len())
 			}
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -34,7 +35,7 @@ func estimateCommand() *cobra.Command {
 	table := flags.String("table", "", "print only the report's table `NAME`")
 	checkpoint := flags.String("checkpoint", "", "save progress to `FILE`, and resume from it")
 	columns := flags.Bool("columns", false, "list the columns that the data must have")
-	example := flags.String("example", "", "write synthetic example files to `DIR`")
+	example := flags.String("example", "", "write example files, synthetic or printed in the paper, to `DIR`")
 	search, executor := addSearchFlags(cmd), addExecutorFlags(cmd)
 	jobs := flags.String("jobs", "hearth-jobs", "keep Slurm's jobs and their outcomes in `DIR`, which the nodes must share")
 	for _, other := range []string{"data", "table", "checkpoint", "search", "executor"} {
@@ -80,7 +81,7 @@ func estimateCommand() *cobra.Command {
 			return err
 		}
 		if len(data) == 0 {
-			cmd.PrintErrln("No --data was given, so these estimates rest on synthetic data or the paper's printed targets.")
+			cmd.PrintErrf("No --data was given, so these estimates come from %s.\n", cmp.Or(p.About().Targets, "synthetic data"))
 		}
 		return printReport(cmd, format, report, *table)
 	}
@@ -98,13 +99,20 @@ func writeExamples(cmd *cobra.Command, p paper.Any, settings []string, dir strin
 		if err != nil {
 			return err
 		}
-		path := filepath.Join(dir, fmt.Sprintf("synthetic_%s_%s.csv", p.About().Name, dataset))
+		path := filepath.Join(dir, fmt.Sprintf("%s%s_%s.csv", examplePrefix(p), p.About().Name, dataset))
 		if err := files.Write(path, data); err != nil {
 			return err
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), path)
 	}
 	return nil
+}
+
+func examplePrefix(p paper.Any) string {
+	if p.About().Targets != "" {
+		return "printed_"
+	}
+	return "synthetic_"
 }
 
 // readDatasets gives each file's columns the spelling that the paper documents.

@@ -71,9 +71,12 @@ func addSetFlag(cmd *cobra.Command) *[]string {
 	return cmd.Flags().StringArray("set", nil, "change a parameter, as `NAME=VALUE`; may be repeated")
 }
 
+// findPaper is a variable so that tests can add a quick paper.
+var findPaper = catalog.Find
+
 // paperWith finds a paper and checks settings against its parameters.
 func paperWith(name string, settings []string) (paper.Any, error) {
-	p, err := catalog.Find(name)
+	p, err := findPaper(name)
 	if err == nil {
 		_, err = p.Parameters(settings)
 	}

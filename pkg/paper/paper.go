@@ -26,6 +26,9 @@ type Info struct {
 	Title    string
 	Question string // what the paper asks, in a sentence
 	Data     string // which data the replication uses, and which are not public
+	// Targets names the printed figures that the estimator uses when it is given
+	// no data. It is empty if the estimator draws synthetic data.
+	Targets string
 }
 
 // Exhibit is a table or a figure that can be computed from parameters P.

@@ -16,6 +16,7 @@ var Paper = &paper.Spec[Params]{
 		Title:    "Evaluating welfare and economic effects of raised fertility",
 		Question: "What is a rise in fertility worth to the budget, and which cohorts win or lose?",
 		Data:     "The paper prints a calibration but no results, so the results here are hearth's own. A curve fitted to its life expectancies stands in for its unprinted death rates.",
+		Targets:  "the paper's own calibration targets",
 	},
 	Defaults: Defaults,
 	Tables: []paper.Table[Params]{

@@ -1,0 +1,43 @@
+# On a real one-node Slurm, sweeps and estimations give the bits of local runs,
+# also when tasks and the submitting process are killed midway.
+need_debian slurmctld slurmd slurm-client munge iproute2
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+CGO_ENABLED=0 go build -o "$scratch/hearth" ./cmd/hearth
+go test -c -o "$scratch/" ./pkg/run ./cmd/hearth
+
+# The partition is down while the submitter and one task are killed, so both
+# kills come before the end however fast the machine is.
+sweep_a_paper() {
+  local sweep=(./hearth sweep janicko --table T5 --vary theta=1:1.4 --draws 24)
+  local cluster=(--out cluster --executor slurm --tasks 6 --partition test --time 5 --memory 200M)
+  "${sweep[@]}" --out local
+  scontrol update PartitionName=test State=DOWN
+  "${sweep[@]}" "${cluster[@]}" &
+  local submitter=$! queued=()
+  until ((${#queued[@]} == 6)); do # in arrays of 4 and 2
+    kill -0 "$submitter"
+    sleep 0.2
+    mapfile -t queued < <(squeue --noheader --array --format=%i)
+  done
+  kill -KILL "$submitter"
+  wait "$submitter" || true
+  scancel "${queued[0]}"
+  scontrol update PartitionName=test State=UP
+  "${sweep[@]}" "${cluster[@]}" 2>&1 | tee remarks
+  grep -q 'Picking up' remarks
+  grep -q 'ended early: 1,' remarks
+  grep -q ' 0 failed' remarks
+  cmp local/results.csv cluster/results.csv
+}
+
+on_the_cluster() {
+  (cd "$1"; HEARTH_CACHE=$1/cache sweep_a_paper)
+  (cd pkg/run && "$1/run.test" -test.v -test.parallel 4 -test.run '^TestSlurm')
+  (cd cmd/hearth && "$1/hearth.test" -test.v -test.run '^TestSlurm')
+}
+
+as_root=()
+((EUID == 0)) || as_root=(sudo)
+"${as_root[@]}" .ci/slurm timeout 600 bash -euo pipefail -c "$(declare -f sweep_a_paper on_the_cluster); on_the_cluster \"\$1\"" slurm "$scratch"
