@@ -64,7 +64,7 @@ func estimateCommand() *cobra.Command {
 			return usageError{err}
 		}
 		if executor.name == "slurm" && global == nil {
-			return usageError{errors.New("a local search is one step after another, with nothing to send to Slurm; add --search multistart or --search evolution")}
+			return usageError{errors.New("what goes to Slurm is the population of a global search; add --search multistart or --search evolution")}
 		}
 		ctx, err := executor.context(cmd, *jobs)
 		if err != nil {

@@ -55,14 +55,17 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 	if err != nil {
 		return nil, err
 	}
-	switch methods[0].(type) {
-	case Evolution, Multistart:
-	default:
-		if first[0].Failure != "" {
-			return nil, fmt.Errorf("the model fails at the starting point %s: %s; start elsewhere, or search with Evolution or Multistart first", p.describe(p.Start), first[0].Failure)
-		}
+	if first[0].Failure != "" && !isGlobal(methods[0]) {
+		return nil, fmt.Errorf("the model fails at the starting point %s: %s; start elsewhere, or search with Evolution or Multistart first", p.describe(p.Start), first[0].Failure)
 	}
 	identity := fingerprint(ctx, &p, first[0])
+	if slices.ContainsFunc(methods, isGlobal) { // a cluster knows the problem by this alone
+		probed, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.probe()}, Do: p.values})
+		if err != nil {
+			return nil, err
+		}
+		identity += fingerprint(ctx, &p, probed[0])
+	}
 	ctx, finish, err := p.Resume(ctx)
 	if err != nil {
 		return nil, err
@@ -96,16 +99,28 @@ func (p Problem) Resume(ctx context.Context) (_ context.Context, finish func() e
 	if p, err = p.completed(); err != nil {
 		return ctx, nil, err
 	}
-	// A start of zeros can hide the data, so the model is also tried with every parameter moved.
-	probe := slices.Clone(p.Start)
-	for j, neighbour := range p.neighbours(p.Start, p.typical(), 0.01) {
-		probe[j] = neighbour[j]
-	}
-	outcomes, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start, probe}, Do: p.values})
+	outcomes, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start, p.probe()}, Do: p.values})
 	if err != nil {
 		return ctx, nil, err
 	}
 	return run.WithCheckpoint(ctx, p.Checkpoint, fingerprint(ctx, &p, outcomes[0])+fingerprint(ctx, &p, outcomes[1]))
+}
+
+// probe is the start with every parameter moved, since a start of zeros can hide the data.
+func (p *Problem) probe() []float64 {
+	probe := slices.Clone(p.Start)
+	for j, neighbour := range p.neighbours(p.Start, p.typical(), 0.01) {
+		probe[j] = neighbour[j]
+	}
+	return probe
+}
+
+func isGlobal(m Method) bool {
+	switch m.(type) {
+	case Evolution, Multistart:
+		return true
+	}
+	return false
 }
 
 // fingerprint identifies a problem. An outcome that is computed afresh tells it

@@ -52,13 +52,21 @@ type Estimation struct {
 	Global optimize.Method
 }
 
-// Methods is the chain for an estimator whose own search is local: the global
-// search, if there is one, and then local. A multistart also uses local from
+// Methods is the chain to search by, given the estimator's own. Global comes
+// first, in place of any global method in own. A multistart runs the rest from
 // each of its starts, unless it names other methods.
-func (e Estimation) Methods(local ...optimize.Method) []optimize.Method {
+func (e Estimation) Methods(own ...optimize.Method) []optimize.Method {
 	global := e.Global
 	if global == nil {
-		return local
+		return own
+	}
+	var local []optimize.Method
+	for _, m := range own {
+		switch m.(type) {
+		case optimize.Evolution, optimize.Multistart:
+		default:
+			local = append(local, m)
+		}
 	}
 	if m, ok := global.(optimize.Multistart); ok && m.Then == nil {
 		m.Then = local

@@ -6,7 +6,9 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 
@@ -58,9 +60,13 @@ func Sweep[P any](ctx context.Context, base P, design Design, solve func(context
 		s.keys = append(s.keys, fmt.Sprintf("%x", key[:16]))
 	}
 	if design.Dir != "" {
-		if s.code, err = codeid.Of(reflect.ValueOf(solve).Pointer(), packages); err != nil {
+		function := reflect.ValueOf(solve).Pointer()
+		code, err := codeid.Of(function, packages)
+		if err != nil {
 			return nil, fmt.Errorf("cannot read the running program, whose hash is saved with each point: %w", err)
 		}
+		// One program can hold two models.
+		s.code = fmt.Sprintf("%x", sha256.Sum256([]byte(code+runtime.FuncForPC(function).Name())))
 	}
 	return s.run(ctx)
 }
@@ -178,7 +184,8 @@ func (s *sweep) solveHere(ctx context.Context) error {
 }
 
 func (s *sweep) name() string {
-	return fmt.Sprintf("sweep %x", sha256.Sum256([]byte(strings.Join(s.keys, " "))))
+	dir, _ := filepath.Abs(s.Dir) // open has used it
+	return fmt.Sprintf("sweep %x", sha256.Sum256([]byte(dir+" "+strings.Join(s.keys, " "))))
 }
 
 // batch has the places of points as its inputs. Its Do saves each result, so an
@@ -244,10 +251,10 @@ func (s *sweep) review(ctx context.Context) error {
 			return err
 		}
 		if fresh.Failure != "" || asCSV(fresh.Table) != asCSV(s.done[i].Table) {
-			return fmt.Errorf("the points in %s were solved by another version of the program, which gave another answer at %s; name a new folder, or delete this one to start afresh",
+			return fmt.Errorf("the points in %s were solved by other code, which gave another answer at %s; name a new folder, or delete this one to start afresh",
 				s.Dir, strings.Join(s.settings(i), ", "))
 		}
-		show.Warn("%d saved points come from another version of the program. One was solved again and has not changed, so all are kept; if the model has changed, name a new folder.", len(older))
+		show.Warn("%d saved points were solved by other code. One was solved again and has not changed, so all are kept; if the model has changed, name a new folder.", len(older))
 	}
 	for i, p := range s.done {
 		if p != nil && p.Failure != "" && (s.RetryFailed || p.Code != s.code) {

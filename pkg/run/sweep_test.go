@@ -53,14 +53,22 @@ func ExampleSweep() {
 	// <nil>
 }
 
-// sweepPayments sweeps payment, and returns results.csv and the number of solves.
+// watched is payment, calling back first. It is never inlined, so that the
+// function it returns counts as the same code for all its callers.
+//
+//go:noinline
+func watched(before func(loan)) func(context.Context, loan) (*frame.Frame, error) {
+	return func(ctx context.Context, p loan) (*frame.Frame, error) {
+		before(p)
+		return payment(ctx, p)
+	}
+}
+
+// sweepPayments returns results.csv and the number of solves.
 func sweepPayments(t *testing.T, ctx context.Context, base loan, design run.Design) (string, int) {
 	t.Helper()
 	var solves atomic.Int64
-	_, err := run.Sweep(ctx, base, design, func(ctx context.Context, p loan) (*frame.Frame, error) {
-		solves.Add(1)
-		return payment(ctx, p)
-	})
+	_, err := run.Sweep(ctx, base, design, watched(func(loan) { solves.Add(1) }))
 	data, errReading := os.ReadFile(filepath.Join(design.Dir, "results.csv"))
 	if err := errors.Join(err, errReading); err != nil {
 		t.Fatal(err)
@@ -72,13 +80,11 @@ func TestRerunSolvesOnlyWhatIsMissing(t *testing.T) {
 	design := run.Design{Vary: []string{"rate=0:0.3:4"}, Dir: t.TempDir()}
 	ctx, stop := context.WithCancel(run.WithWorkers(t.Context(), 1))
 	defer stop()
-	if _, err := run.Sweep(ctx, mortgage, design, func(ctx context.Context, p loan) (*frame.Frame, error) {
+	if _, err := run.Sweep(ctx, mortgage, design, watched(func(p loan) {
 		if p.Rate == 0.2 {
 			stop()
-			return nil, ctx.Err()
 		}
-		return payment(ctx, p)
-	}); !errors.Is(err, context.Canceled) {
+	})); !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}
 	want, _ := sweepPayments(t, t.Context(), mortgage, run.Design{Vary: design.Vary, Dir: t.TempDir()})
@@ -107,6 +113,10 @@ func TestRerunSolvesOnlyWhatIsMissing(t *testing.T) {
 	expect("a finer grid", t.Context(), mortgage, 3)
 	design.RetryFailed = true
 	expect("failures again", t.Context(), mortgage, 1)
+	otherModel := func(context.Context, loan) (*frame.Frame, error) { return frame.Build("payment").Add(1).Frame(), nil }
+	if _, err := run.Sweep(t.Context(), mortgage, design, otherModel); err == nil || !strings.Contains(err.Error(), "other code") {
+		t.Errorf("another model took over the saved points: %v", err)
+	}
 }
 
 func TestDrawsAreEvenAndExtend(t *testing.T) {
@@ -191,4 +201,15 @@ func TestOtherFilesAreLeftAlone(t *testing.T) {
 			t.Errorf("want %q and the file kept, got %v", want, err)
 		}
 	}
+}
+
+// BenchmarkSweep is the cost of a sweep itself, for a model that takes no time.
+func BenchmarkSweep(b *testing.B) {
+	const points = 1000
+	for b.Loop() {
+		if _, err := run.Sweep(b.Context(), mortgage, run.Design{Vary: []string{"rate=0.01:0.1"}, Draws: points, Dir: b.TempDir()}, payment); err != nil {
+			b.Fatal(err)
+		}
+	}
+	b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*points), "ms/point")
 }
