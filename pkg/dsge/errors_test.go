@@ -64,6 +64,21 @@ func TestErrorsExplain(t *testing.T) {
 	}
 }
 
+func TestHabitsFromOtherLanguagesGetAHint(t *testing.T) {
+	for equation, want := range map[string]string{
+		"x = x(-1)**2;":         "write a power as a^b",
+		"x = x(-1).^2;":         "write ^ without the dot",
+		"x = x(t-1);":           "write dates as x(-1)",
+		"x = x[-1];":            "write dates as x(-1)",
+		"x = 2(1 - x);":         `a product needs its "*"`,
+		"x = 1\nx = 2;":         `the line before may lack its ";"`,
+		"# the law\nx = x(-1);": "a comment starts with // or %",
+	} {
+		_, err := dsge.Parse("var x; model; " + equation + " end;")
+		wantError(t, err, want)
+	}
+}
+
 func TestWhatWouldChangeResultsIsRefusedByLineAndName(t *testing.T) {
 	for text, want := range map[string]string{
 		"estimation(datafile=data);":                       "estimation",

@@ -230,7 +230,10 @@ func (p *parser) model(at Position, keyword string) {
 
 func (p *parser) local() {
 	at := p.at()
-	name := p.take(word, "the name of a local variable")
+	if p.token.kind != word || p.peek().text != "=" {
+		p.fail(`"#" starts a local variable, as in "# r = 1/beta;"; a comment starts with // or %%`)
+	}
+	name := p.next()
 	if old := p.file.names[name]; p.locals[name] != nil || old != nil && old.Op != expr.Helper {
 		failAt(at, "the local variable %s has a name that is already taken", name)
 	}

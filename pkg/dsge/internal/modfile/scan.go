@@ -32,6 +32,7 @@ type scanner struct {
 	origins      []Position
 	offset, line int
 	token        token
+	previous     token
 }
 
 // A failure unwinds the parser; [catch] turns it into an error.
@@ -104,6 +105,7 @@ func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
 // next moves on, and returns the text of the token that it leaves.
 func (s *scanner) next() string {
 	left := s.token.text
+	s.previous = s.token
 	s.skipBlanks()
 	rest := s.source[s.offset:]
 	s.token = token{from: s.offset, line: s.line}
@@ -154,7 +156,7 @@ func (s *scanner) expected(what string) {
 	if s.token.kind == endOfText {
 		s.fail("expected %s, but the text ends", what)
 	}
-	s.fail("expected %s, but found %.40q", what, s.token.text)
+	s.fail("expected %s, but found %.40q%s", what, s.token.text, s.hint(what))
 }
 
 func (s *scanner) expect(text string) {
