@@ -28,6 +28,8 @@ func (m *Model) check() error {
 		return fmt.Errorf("RiskAversion is %v; give a number from 0.05 to 50, where 1 is log utility", m.RiskAversion)
 	case !(m.Return > 0 || m.Return == 0 && m.Yield != nil) || !isReal(m.Return):
 		return fmt.Errorf("Return is %v; give the gross return on savings, such as 1.03", m.Return)
+	case m.Return > 0 && m.Return < 0.2:
+		return fmt.Errorf("Return is %v, which looks like a net rate; give the gross return, %.6g, or state so large a loss with Yield", m.Return, 1+m.Return)
 	case !(m.Floor >= 0) || !isReal(m.Floor):
 		return fmt.Errorf("Floor is %v; give a positive level of cash, or 0 for none", m.Floor)
 	case !(m.TasteShocks >= 0) || !isReal(m.TasteShocks):

@@ -140,7 +140,7 @@ func (sol *Solution) best(c *choice, without int) (int, error) {
 	if best < 0 {
 		s := c.State
 		s.Choice = ""
-		return 0, fmt.Errorf("at %v, with cash %.4g, no option leaves anything to consume now and in every future; give the household more cash, the model a Floor, or a cubic grid more points", s, c.cash)
+		return 0, fmt.Errorf("at %v, with cash %.4g, no option leaves anything to consume now and in every future; give the household more Cash at the Start, check that Income cannot be negative, or give the model a Floor or a cubic grid more points", s, c.cash)
 	}
 	return best, nil
 }

@@ -187,6 +187,16 @@ func TestMistakesAreNamed(t *testing.T) {
 		"Survival is 1.5":     func(m *lifecycle.Model) { m.Survival = lifecycle.Constant(1.5) },
 		"sum to 0.9":          func(m *lifecycle.Model) { m.NextStatus = func(state) []float64 { return []float64{0.9, 0} } },
 		"index out of range":  func(m *lifecycle.Model) { m.Survival = func(s state) float64 { return []float64{1}[s.Age] } },
+		"gross return, 1.02":  func(m *lifecycle.Model) { m.Return = 0.02 },
+		"changes with Cash":   func(m *lifecycle.Model) { m.Options[0].Allowed = func(s state) bool { return !(s.Cash > 2) } },
+		"state a means test": func(m *lifecycle.Model) {
+			m.Income = func(s state, _ draw) float64 {
+				if s.Cash < 2 {
+					return 2
+				}
+				return 1
+			}
+		},
 		"GB": func(m *lifecycle.Model) {
 			m.Level.Grid, m.Stock.Grid, m.Options[1].Keeps = numeric.LinearGrid(0, 1, 50_000), numeric.LinearGrid(0, 1, 50_000), true
 		},

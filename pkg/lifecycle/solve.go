@@ -22,6 +22,9 @@ func Solve(ctx context.Context, model Model) (*Solution, error) {
 	} else {
 		err = s.induct(ctx)
 	}
+	if err == nil {
+		err = sol.checkIgnoresCash(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
