@@ -29,6 +29,7 @@ type Notebook struct {
 type cellView struct {
 	Text, Code template.HTML
 	Count      int
+	Folded     bool
 	Outputs    []outputView
 }
 
@@ -64,7 +65,8 @@ func (n Notebook) Write(w io.Writer) error {
 				}
 			}
 		case cell.Type == notebook.Code && cell.Source != "":
-			code := cellView{Code: highlight(string(cell.Source)), Count: cell.Count}
+			jupyter, _ := cell.Metadata["jupyter"].(map[string]any) // nil if absent
+			code := cellView{Code: highlight(string(cell.Source)), Count: cell.Count, Folded: jupyter["source_hidden"] == true}
 			for _, output := range cell.Outputs {
 				shown := viewOf(output, prose)
 				shown.File = n.Files[output]

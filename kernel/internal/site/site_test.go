@@ -59,6 +59,16 @@ func TestAPageCarriesOnlyTheLibrariesThatItNeeds(t *testing.T) {
 	}
 }
 
+func TestCodeThatIsFoldedInJupyterIsFoldedOnThePage(t *testing.T) {
+	book := notebook.New("shown", "hidden")
+	book.Cells[1].Metadata = map[string]any{"jupyter": map[string]any{"source_hidden": true}}
+	var page strings.Builder
+	err := Notebook{Name: "a", Book: book}.Write(&page)
+	if err != nil || strings.Count(page.String(), "Folded code") != 1 || !strings.Contains(page.String(), "<code>hidden</code></pre></details>") {
+		t.Errorf("only the second cell should be folded (%v):\n%s", err, &page)
+	}
+}
+
 func FuzzTextStaysText(f *testing.F) {
 	for _, seed := range []string{"%%\nx := `<b>\n%y` // \"", "/* open", "'\\", "$$a$ `", "\\begin{a}$", "<script>a</script>"} {
 		f.Add(seed)
