@@ -1,0 +1,64 @@
+"""Time HARK on buffer-stock saving, with the faster of its solvers and of its simulators."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from HARK.ConsumptionSaving.ConsIndShockModel import IndShockConsumerType
+from HARK.ConsumptionSaving.ConsIndShockModelFast import IndShockConsumerTypeFast
+from timing import best, read_task, write_result
+
+TRACKED = ["mNrm", "cNrm", "aNrm", "pLvl"]
+
+
+def build(kind: Any, task: dict[str, Any]) -> Any:
+    agent = kind(
+        cycles=0,
+        CRRA=2.0,
+        DiscFac=0.96,
+        Rfree=[1.04],
+        PermGroFac=[1.03],
+        LivPrb=[1.0],
+        UnempPrb=0.005,
+        IncUnemp=0.0,
+        AgentCount=task["households"],
+        T_sim=task["periods"],
+        quiet=True,
+        verbose=0,
+    )
+    agent.aXtraGrid = np.array(task["savings"][1:])  # HARK adds the limit itself
+    agent.track_vars = TRACKED
+    agent.check_conditions(verbose=0)
+    return agent
+
+
+def main() -> None:
+    task = read_task()
+    plain, compiled = build(IndShockConsumerType, task), build(IndShockConsumerTypeFast, task)
+    first = best(1, compiled.solve)
+    plain_solve, compiled_solve = best(task["runs"], plain.solve), best(task["runs"], compiled.solve)
+    agent = compiled if compiled_solve < plain_solve else plain
+
+    def simulate() -> None:
+        agent.initialize_sim()
+        agent.simulate()
+
+    def symulate() -> None:
+        plain.initialize_sym()
+        plain.symulate()
+
+    classic, newer = best(task["runs"], simulate), best(task["runs"], symulate)
+    print(
+        f"HARK: solve {plain_solve:.4f} s, with Numba {compiled_solve:.4f} s; simulate {classic:.4f} s, symulate {newer:.4f} s",
+        file=sys.stderr,
+    )
+    write_result(
+        "econ-ark",
+        seconds=min(plain_solve, compiled_solve) + min(classic, newer),
+        compile=first - compiled_solve,
+        answers=agent.solution[0].cFunc(np.array(task["cash"])).tolist(),
+    )
+
+
+if __name__ == "__main__":
+    main()

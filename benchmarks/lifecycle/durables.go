@@ -1,0 +1,95 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"math"
+	"math/rand/v2"
+
+	"github.com/hearth-econ/hearth/internal/classics"
+	"github.com/hearth-econ/hearth/pkg/lifecycle"
+)
+
+const eulerHouseholds = 2000
+
+func durables(ctx context.Context) ([]row, error) {
+	states, cash := 50, 100
+	if *full {
+		states, cash = 150, 300
+	}
+	model := classics.Durables(states, cash)
+	var points [][3]int
+	for k := 2; k <= 8; k++ {
+		points = append(points, [3]int{states * k / 10, states * k / 20, cash * k / 20})
+	}
+	r := row{work: fmt.Sprintf("durables solve (%dx%dx%d)", states, states, cash), peer: "ConSav NEGM", target: 2}
+	var err error
+	r.theirs, err = askPeer(ctx, "consav", "durables.py", map[string]any{
+		"notebooks": *notebooks, "states": states, "cash": cash, "households": eulerHouseholds, "points": points, "runs": 1,
+	})
+	if err != nil {
+		return nil, err
+	}
+	var sol *lifecycle.Solution
+	if r.seconds, err = best(1, func() (err error) { sol, err = lifecycle.Solve(ctx, model); return err }); err != nil {
+		return nil, err
+	}
+	values := make([]float64, len(points))
+	for i, p := range points {
+		if values[i], err = sol.Value(lifecycle.State{Level: model.Level.Grid[p[0]], Stock: model.Stock.Grid[p[1]], Cash: model.Cash[p[2]]}); err != nil {
+			return nil, err
+		}
+	}
+	gap, err := distance(r.theirs.Answers, values)
+	if err != nil {
+		return nil, err
+	}
+	log.Printf("durables: the two programs' values differ by %.1e", gap)
+	euler, err := eulerError(ctx, &model, sol)
+	r.peerAccuracy, r.accuracy = math.Pow(10, r.theirs.Euler), math.Pow(10, euler)
+	return []row{r}, err
+}
+
+// eulerError is the mean log10 Euler error as ConSav defines it: over simulated
+// households that save 0.02 or more.
+func eulerError(ctx context.Context, model *lifecycle.Model, sol *lifecycle.Solution) (float64, error) {
+	const power = -1.9 // of consumption, in marginal utility
+	marginal := func(d lifecycle.Decision) float64 {
+		return math.Pow(d.Consumption, power) * math.Pow(d.Stock+0.01, -0.1)
+	}
+	who, risk := classics.DurablesPopulation(eulerHouseholds), model.Shocks[0]
+	means, err := lifecycle.Means(ctx, who.Households, 1, func(i int, random *rand.Rand, tally *lifecycle.Tally) error {
+		now, err := sol.Decide(who.Draw(i, random))
+		for err == nil && now.Age < model.Ages.Last {
+			var drawn lifecycle.Decision
+			expected, luck := 0.0, random.Float64()
+			for k := range len(risk.Values) * len(risk.Values) {
+				a, b := k/len(risk.Values), k%len(risk.Values)
+				arrival, _, err := sol.Advance(now, lifecycle.Draw{Shock: [6]float64{risk.Values[a], risk.Values[b]}})
+				if err != nil {
+					return err
+				}
+				next, err := sol.Decide(arrival)
+				if err != nil {
+					return err
+				}
+				if luck >= 0 {
+					drawn = next
+				}
+				chance := risk.Chances[a] * risk.Chances[b]
+				expected, luck = expected+chance*marginal(next), luck-chance
+			}
+			if now.Saved >= 0.02 {
+				wanted := math.Pow(model.Discount*model.Return*expected/marginal(now), 1/power)
+				tally.Add(0, math.Log10(math.Abs(1-wanted)+1e-8), 1)
+			}
+			now = drawn
+		}
+		return err
+	})
+	if err != nil {
+		return 0, err
+	}
+	return means[0], nil
+}

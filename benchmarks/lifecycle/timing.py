@@ -1,0 +1,27 @@
+"""What the peers' scripts share: a task on standard input, a result in a file."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+
+def read_task() -> dict[str, Any]:
+    return dict(json.load(sys.stdin))
+
+
+def best(runs: int, work: Callable[[], object]) -> float:
+    """The shortest of some runs, in seconds."""
+    times = []
+    for _ in range(runs):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def write_result(package: str, **result: object) -> None:
+    Path(sys.argv[1]).write_text(json.dumps({"version": version(package), **result}))
