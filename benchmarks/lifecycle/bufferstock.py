@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from HARK.ConsumptionSaving.ConsIndShockModel import IndShockConsumerType
 from HARK.ConsumptionSaving.ConsIndShockModelFast import IndShockConsumerTypeFast
-from timing import best, read_task, write_result
+from timing import best, numba_compile_seconds, read_task, write_result
 
 TRACKED = ["mNrm", "cNrm", "aNrm", "pLvl"]
 
@@ -35,7 +35,7 @@ def build(kind: Any, task: dict[str, Any]) -> Any:
 def main() -> None:
     task = read_task()
     plain, compiled = build(IndShockConsumerType, task), build(IndShockConsumerTypeFast, task)
-    first = best(1, compiled.solve)
+    compiling = numba_compile_seconds(compiled.solve)
     plain_solve, compiled_solve = best(task["runs"], plain.solve), best(task["runs"], compiled.solve)
     agent = compiled if compiled_solve < plain_solve else plain
 
@@ -55,7 +55,7 @@ def main() -> None:
     write_result(
         "econ-ark",
         seconds=min(plain_solve, compiled_solve) + min(classic, newer),
-        compile=first - compiled_solve,
+        compile=compiling,
         answers=agent.solution[0].cFunc(np.array(task["cash"])).tolist(),
     )
 

@@ -26,7 +26,7 @@ func durables(ctx context.Context) ([]row, error) {
 	r := row{work: fmt.Sprintf("durables solve (%dx%dx%d)", states, states, cash), peer: "ConSav NEGM", target: 2}
 	var err error
 	r.theirs, err = askPeer(ctx, "consav", "durables.py", map[string]any{
-		"notebooks": *notebooks, "states": states, "cash": cash, "households": eulerHouseholds, "points": points, "runs": 1,
+		"notebooks": *notebooks, "states": states, "cash": cash, "households": eulerHouseholds, "points": points,
 	})
 	if err != nil {
 		return nil, err

@@ -92,7 +92,8 @@ func askPeer(ctx context.Context, environment, script string, task map[string]an
 	defer os.RemoveAll(folder)
 	file := filepath.Join(folder, "result.json")
 	cmd := exec.CommandContext(ctx, filepath.Join(*peers, environment, "bin", "python"), filepath.Join(*scripts, script), file)
-	cmd.Env = append(os.Environ(), "PYTHONPYCACHEPREFIX="+filepath.Join(*peers, "bytecode"), "MPLBACKEND=agg")
+	cmd.Env = append(os.Environ(), "PYTHONPYCACHEPREFIX="+filepath.Join(*peers, "bytecode"), "MPLBACKEND=agg",
+		"NUMBA_CACHE_DIR="+filepath.Join(*peers, environment, "compiled"))
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(input), os.Stderr, os.Stderr
 	if err := cmd.Run(); err != nil {
 		return r, fmt.Errorf("%s: %w", script, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -27,10 +28,25 @@ func checkHouseholds(households int) error {
 // workers. Each has its own random stream under the context's seed, so it meets
 // the same luck in every model, and at any number of workers or households.
 func EachHousehold(ctx context.Context, households int, life func(household int, random *rand.Rand) error) error {
+	seed := run.Seed(ctx)
+	return eachBatch(ctx, households, func(first, end int, source *rand.PCG) error {
+		random := rand.New(source)
+		for i := first; i < end; i++ {
+			numeric.Reseed(source, seed, i)
+			if err := life(i, random); err != nil {
+				return fmt.Errorf("household %d: %w", i, err)
+			}
+		}
+		return nil
+	})
+}
+
+// eachBatch shares the households out, and lends each batch a generator to seed.
+func eachBatch(ctx context.Context, households int, follow func(first, end int, source *rand.PCG) error) error {
 	if err := checkHouseholds(households); err != nil {
 		return err
 	}
-	seed, batches := run.Seed(ctx), (households+perBatch-1)/perBatch
+	batches := (households + perBatch - 1) / perBatch
 	bar := show.Progress("Simulating", batches)
 	defer bar.Done()
 	return run.Each(ctx, batches, func(_, b int) error {
@@ -38,15 +54,8 @@ func EachHousehold(ctx context.Context, households int, life func(household int,
 			source rand.PCG
 			_      [112]byte
 		}
-		random := rand.New(&padded.source)
-		for i := b * perBatch; i < min((b+1)*perBatch, households); i++ {
-			numeric.Reseed(&padded.source, seed, i)
-			if err := life(i, random); err != nil {
-				return fmt.Errorf("household %d: %w", i, err)
-			}
-		}
-		bar.Add(1)
-		return nil
+		defer bar.Add(1)
+		return follow(b*perBatch, min((b+1)*perBatch, households), &padded.source)
 	})
 }
 
@@ -75,6 +84,35 @@ func (r *Recorder) Add(values ...float64) {
 // Panel runs [EachHousehold] and gathers up to periods rows from each life, under
 // a column "household" and then the named columns.
 func Panel(ctx context.Context, households, periods int, columns []string, life func(household int, random *rand.Rand, rows *Recorder) error) (*frame.Frame, error) {
+	sh, err := newSheet(ctx, households, periods, columns)
+	if err != nil {
+		return nil, err
+	}
+	recorders := make([]Recorder, households)
+	err = EachHousehold(ctx, households, func(i int, random *rand.Rand) error {
+		r := &recorders[i]
+		*r = Recorder{columns: sh.data[1:], next: i * periods, end: (i + 1) * periods}
+		if err := life(i, random, r); err != nil {
+			return err
+		}
+		sh.close(i, r.next)
+		return r.err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return sh.pack(ctx)
+}
+
+// sheet is a panel in the making, with room for every household's longest life.
+type sheet struct {
+	names   []string
+	data    [][]float64
+	periods int
+	ends    []int // the row after each household's last
+}
+
+func newSheet(ctx context.Context, households, periods int, columns []string) (*sheet, error) {
 	if err := checkHouseholds(households); err != nil {
 		return nil, err
 	}
@@ -84,40 +122,37 @@ func Panel(ctx context.Context, households, periods int, columns []string, life 
 	if err := run.CheckMemory(8 * float64(households) * (float64(periods)*float64(len(columns)+1) + 8)); err != nil {
 		return nil, fmt.Errorf("a panel of %d households over %d periods is too large: %w; simulate fewer", households, periods, err)
 	}
-	data := make([][]float64, 1+len(columns))
-	err := run.Each(ctx, len(data), func(_, c int) error { // clearing this much memory is worth sharing out
-		data[c] = make([]float64, households*periods)
+	sh := &sheet{append([]string{"household"}, columns...), make([][]float64, 1+len(columns)), periods, make([]int, households)}
+	return sh, run.Each(ctx, len(sh.data), func(_, c int) error { // clearing this much memory is worth sharing out
+		sh.data[c] = make([]float64, households*periods)
 		return nil
 	})
-	if err != nil {
-		return nil, err
+}
+
+func (sh *sheet) column(name string) []float64 { return sh.data[slices.Index(sh.names, name)] }
+
+// close ends a household's life before a row.
+func (sh *sheet) close(household, end int) {
+	sh.ends[household] = end
+	life := sh.data[0][household*sh.periods : end]
+	for row := range life {
+		life[row] = float64(household)
 	}
-	recorders := make([]Recorder, households)
-	err = EachHousehold(ctx, households, func(i int, random *rand.Rand) error {
-		r := &recorders[i]
-		*r = Recorder{columns: data[1:], next: i * periods, end: (i + 1) * periods}
-		if err := life(i, random, r); err != nil {
-			return err
-		}
-		for row := i * periods; row < r.next; row++ {
-			data[0][row] = float64(i)
-		}
-		return r.err
-	})
-	if err != nil {
-		return nil, err
-	}
-	names, packed := append([]string{"household"}, columns...), make([]frame.Column, len(data))
-	err = run.Each(ctx, len(data), func(_, c int) error {
-		column, rows := data[c], 0
-		for i := range recorders {
-			life := column[i*periods : recorders[i].next]
-			if rows < i*periods { // an earlier life was short
+}
+
+// pack closes the gaps that short lives leave.
+func (sh *sheet) pack(ctx context.Context) (*frame.Frame, error) {
+	packed := make([]frame.Column, len(sh.data))
+	err := run.Each(ctx, len(sh.data), func(_, c int) error {
+		column, rows := sh.data[c], 0
+		for i, end := range sh.ends {
+			life := column[i*sh.periods : end]
+			if rows < i*sh.periods {
 				copy(column[rows:], life)
 			}
 			rows += len(life)
 		}
-		packed[c] = frame.Numbers(names[c], column[:rows:rows])
+		packed[c] = frame.Numbers(sh.names[c], column[:rows:rows])
 		return nil
 	})
 	if err != nil {

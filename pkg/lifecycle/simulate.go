@@ -135,6 +135,11 @@ func (sol *Solution) Simulate(ctx context.Context, who Population) (*frame.Frame
 	if err != nil {
 		return nil, err
 	}
+	if plain := sol.newSaver(&who); plain != nil {
+		if panel, err := plain.simulate(ctx, &who, periods); !errors.Is(err, errUnusual) {
+			return panel, err
+		}
+	}
 	m := &sol.model
 	names, used := sol.columns(), sol.columnsUsed()
 	panel, err := Panel(ctx, who.Households, periods, names, func(i int, random *rand.Rand, rows *Recorder) error {

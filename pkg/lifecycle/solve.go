@@ -104,7 +104,7 @@ func (s *solver) settle(ctx context.Context) error {
 	const tolerance, mostSteps = 1e-9, 20_000
 	bar := show.Progress("Iterating on the decision rules", 0)
 	defer bar.Done()
-	age, change := s.sol.model.Ages.First, math.Inf(1)
+	age, change, leaps := s.sol.model.Ages.First, math.Inf(1), 0
 	now, next := s.newStage(nil), s.newStage(nil)
 	if err := s.step(ctx, age, &next, nil); err != nil {
 		return err
@@ -121,10 +121,12 @@ func (s *solver) settle(ctx context.Context) error {
 			}
 		}
 		if change < tolerance {
-			s.sol.stages, s.sol.iterations = []stage{now}, step
+			s.sol.stages, s.sol.iterations = []stage{now}, step+leaps
 			return nil
 		}
-		now, next = next, now
+		if now, next = next, now; step == stepsBeforeLeap {
+			leaps = s.leap(ctx, &next)
+		}
 		bar.Add(1)
 	}
 	return fmt.Errorf("the decision rules still change by %.2g after %d steps; the household may be too patient for an infinite horizon, so lower Discount, or add TasteShocks if a discrete choice keeps flipping", change, mostSteps)
