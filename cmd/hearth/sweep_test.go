@@ -34,7 +34,7 @@ func TestSweepChecksItsFlagsFirst(t *testing.T) {
 		"--out here":                            "vary a parameter",
 		"--vary theta=1":                        "--out",
 		"--vary theta=1:2 --out here":           "draws",
-		"--vary teta=1 --out here":              "theta",
+		"--vary thetta=1 --out here":            "theta",
 		"--vary theta=1 --out here --table T55": "T5",
 		"--vary theta=1 --out here --memory 2G": "only with --executor slurm",
 	} {
