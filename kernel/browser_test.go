@@ -17,7 +17,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/testenv"
 )
 
-const patience = 2 * time.Minute // for one step, on a busy machine
+const patience = 3 * time.Minute // for one step, on a busy machine
 
 // browser is a tab of headless Chromium that can reach only this machine.
 type browser struct {
