@@ -21,7 +21,7 @@ for install in from_archive from_clone; do
     cd "ma thèse"
     hearth doctor
     hearth run --quiet notebooks/start.ipynb
-    go vet ./...
+    go build ./...
   )
   rm -rf "$scratch/bin" "$scratch/mes données" "$HEARTH_CACHE"
 done

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth"
 	"github.com/hearth-econ/hearth/internal/atomicfile"
 )
 
@@ -21,6 +22,7 @@ var (
 	starter      embed.FS
 	starterFiles = map[string]string{"go.mod": "go.mod", "README.md": "README.md", ".gitignore": "gitignore", "models/models.go": "models.go"}
 
+	goLine   = regexp.MustCompile(`(?m)^go \S+`) // go.work may not name an older Go than hearth does
 	linkLine = regexp.MustCompile(`(?m)^([ \t]*(?:use )?).*` + linkRemark)
 )
 
@@ -33,7 +35,11 @@ func Create(dir string) (added, kept int, err error) {
 	if info, err := os.Stat(dir); dir == "" || err == nil && !info.IsDir() {
 		return 0, 0, fmt.Errorf("%q is not a folder; name a new or an existing folder", dir)
 	}
-	files := map[string][]byte{"go.work": []byte("go 1.26\n\nuse .\n\nuse ." + linkRemark + "\n")}
+	module, err := fs.ReadFile(hearth.Source(), "go.mod")
+	if err != nil {
+		return 0, 0, err
+	}
+	files := map[string][]byte{"go.work": []byte(string(goLine.Find(module)) + "\n\nuse .\n\nuse ." + linkRemark + "\n")}
 	for path, name := range starterFiles {
 		if files[path], err = starter.ReadFile("starter/" + name + ".txt"); err != nil {
 			return 0, 0, err

@@ -2,6 +2,7 @@ package workspace
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -60,5 +61,10 @@ func TestCreateKeepsFilesAndFollowsTheSource(t *testing.T) {
 	modules := must(Survey(filepath.Dir(start)))
 	if work := string(must(os.ReadFile(filepath.Join(modules.Own, "go.work")))); !strings.Contains(work, "use "+strconv.Quote(modules.Hearth)) {
 		t.Errorf("go.work does not use %s:\n%s", modules.Hearth, work)
+	}
+	list := exec.Command("go", "list", "-deps", "./...")
+	list.Dir, list.Env = modules.Own, append(os.Environ(), "GOWORK=auto", "GOFLAGS=")
+	if said, err := list.CombinedOutput(); err != nil || !strings.Contains(string(said), "hearth/pkg/frame") {
+		t.Errorf("Go cannot use the workspace (%v):\n%s", err, said)
 	}
 }
