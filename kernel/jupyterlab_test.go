@@ -67,7 +67,9 @@ func TestAPaperInJupyterLab(t *testing.T) {
 	const paper = "notebooks/papers/janicko.ipynb"
 	cells := readBook(t, l.workspace, paper).Cells
 	showChart := func(text string) (source string) {
-		i := slices.IndexFunc(cells, func(c *notebook.Cell) bool { return c.Type == notebook.Code && strings.Contains(string(c.Source), text) })
+		i := slices.IndexFunc(cells, func(c *notebook.Cell) bool {
+			return c.Type == notebook.Code && strings.Contains(string(c.Source), text)
+		})
 		if i < 0 {
 			t.Fatalf("no cell of %s holds %s", paper, text)
 		}
