@@ -15,7 +15,7 @@ var Paper = &paper.Spec[Params]{
 		Authors:  "Li, Liu and Yao (2009)",
 		Title:    "Housing over Time and over the Life Cycle: A Structural Estimation",
 		Question: "How readily do households trade housing for other goods, and what does a fall in house prices do to ownership and consumption?",
-		Data:     "The paper's PSID extract is not public, so the model runs on its printed estimates and on synthetic households.",
+		Data:     "The paper's PSID extract is not public, so the model runs on its printed estimates and on synthetic households. One estimation uses real couples from the Survey of Consumer Finances.",
 	},
 	Defaults: Defaults,
 	Tables: []paper.Table[Params]{
@@ -36,6 +36,11 @@ var Paper = &paper.Spec[Params]{
 		{Name: "cohorts", Title: "Three cohorts from 1984 to 2005", Make: cohortProfiles},
 		{Name: "cobb_douglas", Title: "What changes under Cobb-Douglas utility", Make: utilityComparison},
 		{Name: "convergence", Title: "Results as the grid grows", Make: gridConvergence},
+		{Name: "scf", Title: "Estimates from the Survey of Consumer Finances, beside Table 3", Make: scfTable(0)},
+		{Name: "scf_summary", Title: "The test of fit to the Survey of Consumer Finances", Make: scfTable(1)},
+		{Name: "scf_profiles", Title: "Age profiles in the survey and in the model", Make: scfTable(2)},
+		{Name: "scf_identification", Title: "What the survey's age profiles identify", Make: scfTable(3)},
+		{Name: "scf_moments", Title: "Couples in the Survey of Consumer Finances", Make: recordedSCF},
 	},
 	Figures: []paper.Figure[Params]{
 		{Name: "F1", Title: "Figure 1: exogenous processes", Make: drawn(ageProfiles, figure1)},
@@ -53,8 +58,11 @@ var Paper = &paper.Spec[Params]{
 		{Name: "flat_income", Title: "Table 6 against the paper", Make: drawn(fromExperiments((*experiments).table6), experimentFigure("T6"))},
 		{Name: "recession", Title: "Table 7 against the paper", Make: drawn(fromExperiments((*experiments).table7), experimentFigure("T7"))},
 		{Name: "tight_credit", Title: "Table 8 against the paper", Make: drawn(fromExperiments((*experiments).table8), experimentFigure("T8"))},
+		{Name: "scf", Title: "The model and real couples", Make: drawn(scfTable(2), scfFigure)},
 	},
-	Score: Scorecard,
+	Score:     Scorecard,
+	Estimator: Estimate,
+	Datasets:  []paper.Dataset[Params]{{Name: "panel", Columns: panelColumns, Example: SyntheticPanel}},
 }
 
 // Table computes one of the tables that Paper lists, such as "T6" or "cohorts".

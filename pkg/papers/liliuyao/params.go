@@ -11,7 +11,7 @@ import (
 
 // Params are the model's parameters. The first eight are estimated in Table 3.
 type Params struct {
-	Beta          float64 `param:"beta" range:"[0.8,1.05]" unit:"per year" meaning:"discount factor (Table 3)"`
+	Beta          float64 `param:"beta" range:"[0.7,1.05]" unit:"per year" meaning:"discount factor (Table 3)"`
 	Gamma         float64 `param:"gamma" range:"[1,15]" meaning:"curvature of utility (Table 3)"`
 	Bequest       float64 `param:"bequest_l" range:"[0,50]" unit:"heirs" meaning:"strength of the bequest motive, L (Table 3)"`
 	Omega         float64 `param:"omega" range:"[1e-12,0.9]" meaning:"weight of housing in utility (Table 3)"`
@@ -37,6 +37,8 @@ type Params struct {
 	Nodes   int  `param:"nodes" range:"[2,7]" unit:"points" meaning:"Gauss-Hermite nodes for each of the three shocks; the paper's is 2"`
 	PerYear int  `param:"per_birth_year" range:"[30,20000]" unit:"households" meaning:"households simulated for each year of birth"`
 
+	Fitting
+
 	// Profiles replace the stand-in age profiles, where given.
 	Profiles Profiles
 }
@@ -47,7 +49,7 @@ func Defaults() Params {
 		Beta: 0.961, Gamma: 6.186, Bequest: 1.001, Omega: 2.557e-4, Zeta: 0.323, Phi: 0.149, Psi: 0.0226, RentalPremium: 0.0185,
 		Rate: 0.027, DownPayment: 0.2, Floor: 0.1, Theta: 0.96, SigmaPerm: 0.10, SigmaTrans: 0.22, SigmaHouse: 0.10,
 		IncomeHump: 0.75, PriceScale: 1.5, Reading: "corrected",
-		Grid: Grid{60, 40, 9}, Nodes: 2, PerYear: 1000,
+		Grid: Grid{60, 40, 9}, Nodes: 2, PerYear: 1000, Fitting: defaultFitting(),
 	}
 }
 

@@ -1,0 +1,200 @@
+package liliuyao
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/hearth-econ/hearth/pkg/estimate"
+	"github.com/hearth-econ/hearth/pkg/frame"
+)
+
+func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Params) ([]*frame.Frame, error) {
+	p, known := e.params(r.Estimates), slices.Clone(r.Errors)
+	if err := e.addFirstStageErrors(ctx, r); ctx.Err() != nil {
+		return nil, ctx.Err()
+	} else if err != nil {
+		r.Notes = append(r.Notes, fmt.Sprintf("The standard errors leave out those of the first stage: %v.", err))
+	}
+	r.Notes = slices.Concat(r.Notes, e.sample.notes, []string{
+		"rent_share is a renter's at $100 a square foot; omega follows from it. Errors are clustered by household; se_paper, like the test of fit, takes the first stage as known.",
+	})
+	tables := r.Tables()
+	estimates, err := e.estimatesTable(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	estimates = estimates.With(frame.Numbers("se_paper", append(known, math.NaN())))
+	if truth != nil {
+		estimates = estimates.With(frame.Numbers("start", append(e.p.point(), e.p.Omega)), frame.Numbers("truth", append(truth.point(), truth.Omega))).
+			Derive("gap_in_se", func(r frame.Row) float64 { return (r.Number("estimate") - r.Number("truth")) / r.Number("se") }).Decimals(2, "gap_in_se")
+	}
+	tables[0] = estimates.Named("estimates")
+	tables[3] = withVerdicts(tables[3], r)
+	first, err := e.firstStageTable(ctx, truth)
+	if err != nil {
+		return nil, err
+	}
+	profiles, err := ageProfiles(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	tables = append(tables, first, profiles.Named("profiles").Titled("Age profiles in the second stage").
+		Noted("Mortality and moving are not in a panel: they are the stand-ins, or Params.Profiles."))
+	if truth != nil {
+		for i, table := range tables {
+			_, title, _ := table.Caption()
+			tables[i] = table.Titled(title + " (synthetic data)")
+		}
+	}
+	return tables, nil
+}
+
+// addFirstStageErrors widens the standard errors by what the income process, itself
+// an estimate, does to the moments and so to the estimates. Like Gourinchas and
+// Parker, it takes the errors of the two stages as independent.
+func (e *estimation) addFirstStageErrors(ctx context.Context, r *estimate.Result) error {
+	if e.income == nil {
+		return nil
+	}
+	slopes := make([][]float64, len(r.Names))
+	for j, name := range r.Names {
+		var err error
+		if slopes[j], err = r.Sensitivity().Where("parameter", name).Numbers("sensitivity"); err != nil {
+			return err
+		}
+	}
+	used, err := r.Fit().Texts("moment")
+	if err != nil {
+		return err
+	}
+	design := slices.DeleteFunc(slices.Clone(e.targets.design), func(m moment) bool { return !slices.Contains(used, m.String()) })
+	values, covariance := e.income.joint()
+	added, err := estimate.Propagate(ctx, values, covariance, 1, func(ctx context.Context, values []float64) ([]float64, error) {
+		p, err := e.income.apply(e.params(r.Estimates), values)
+		if err != nil {
+			return nil, err
+		}
+		moments, err := e.sample.simulate(ctx, p, design)
+		if err != nil {
+			return nil, err
+		}
+		shifts := make([]float64, len(slopes))
+		for j := range shifts {
+			shifts[j] = floats.Dot(slopes[j], moments)
+		}
+		return shifts, nil
+	})
+	if err != nil {
+		return err
+	}
+	for j := range added {
+		floats.Add(r.Covariance[j], added[j])
+		r.Errors[j] = math.Sqrt(r.Covariance[j][j])
+	}
+	r.ErrorKind += ", and the errors of the first stage"
+	return nil
+}
+
+// vague reports a parameter that the data do not pin down: one with no standard
+// error, or whose 95% interval covers over a third of the range searched, or
+// reaches from zero to twice the estimate.
+func vague(r *estimate.Result, j int) bool {
+	u := unknowns[problem{}.place(r.Names[j])]
+	reach := 1.96 * r.Errors[j]
+	return !(reach < (u.high-u.low)/6 && (reach < r.Estimates[j] || reach < (u.high-u.low)/20))
+}
+
+func withVerdicts(identification *frame.Frame, r *estimate.Result) *frame.Frame {
+	if identification.Err() != nil {
+		return identification
+	}
+	return identification.DeriveText("verdict", func(row frame.Row) string {
+		if row.Text("verdict") != "no effect" && vague(r, slices.Index(r.Names, row.Text("parameter"))) {
+			return "not identified"
+		}
+		return row.Text("verdict")
+	})
+}
+
+// estimatesTable lists the free parameters and then omega, and names the vague ones.
+func (q problem) estimatesTable(ctx context.Context, r *estimate.Result) (*frame.Frame, error) {
+	rows := frame.Build("parameter", "estimate", "se")
+	var lost []string
+	var behindOmega []int
+	for j, name := range r.Names {
+		if rows.Add(name, r.Estimates[j], r.Errors[j]); vague(r, j) {
+			lost = append(lost, name)
+		}
+		if slices.Contains([]string{"rent_share", "zeta", "psi", "rental_premium"}, name) {
+			behindOmega = append(behindOmega, j)
+		}
+	}
+	se, err := q.omegaError(ctx, r, behindOmega)
+	if err != nil {
+		return nil, err
+	}
+	_, title, note := r.Table().Caption()
+	note = strings.Replace(note, "; low and high bound the 95% interval", "", 1) // this table has no such columns
+	if lost != nil {
+		note = fmt.Sprintf("Not identified by these data, the 95%% interval being too wide to be of use: %s. %s", strings.Join(lost, ", "), note)
+	}
+	return rows.Add("omega", q.params(r.Estimates).Omega, se).Frame().Titled(title).Noted(note), nil
+}
+
+// omegaError is the delta method on the estimates at the given places.
+func (q problem) omegaError(ctx context.Context, r *estimate.Result, places []int) (float64, error) {
+	var values []float64
+	covariance := make([][]float64, len(places))
+	for k, i := range places {
+		if math.IsNaN(r.Errors[i]) {
+			return math.NaN(), nil
+		}
+		values = append(values, r.Estimates[i])
+		for _, j := range places {
+			covariance[k] = append(covariance[k], r.Covariance[i][j])
+		}
+	}
+	variance, err := estimate.Propagate(ctx, values, covariance, 1e-4, func(_ context.Context, values []float64) ([]float64, error) {
+		x := slices.Clone(r.Estimates)
+		for k, i := range places {
+			x[i] = values[k]
+		}
+		return []float64{q.params(x).Omega}, nil
+	})
+	if err != nil {
+		return 0, err
+	}
+	return math.Sqrt(variance[0][0]), nil
+}
+
+func (e *estimation) firstStageTable(ctx context.Context, truth *Params) (*frame.Frame, error) {
+	summary := func(p Params) []float64 {
+		logIncome := p.profiles().LogIncome
+		return []float64{p.SigmaPerm, p.SigmaTrans, p.Theta, logIncome[50-firstAge] - logIncome[0]}
+	}
+	errors, note := slices.Repeat([]float64{math.NaN()}, 4), "These values were given, not estimated."
+	if e.income != nil {
+		values, covariance := e.income.joint()
+		spread, err := estimate.Propagate(ctx, values, covariance, 1e-4, func(_ context.Context, values []float64) ([]float64, error) {
+			p, err := e.income.apply(e.p, values)
+			return summary(p), err
+		})
+		if err != nil {
+			return nil, err
+		}
+		for j := range errors {
+			errors[j] = onlyIf(spread[j][j] > 0, math.Sqrt(spread[j][j]))
+		}
+		note = "A fifth-order polynomial in age with household effects, and Carroll and Samwick's split of what it leaves. income_hump is the rise from 25 to 50."
+	}
+	table := frame.New(frame.Texts("parameter", []string{"sigma_perm", "sigma_trans", "theta", "income_hump"}), frame.Numbers("estimate", summary(e.p)), frame.Numbers("se", errors))
+	if truth != nil {
+		table = table.With(frame.Numbers("truth", summary(*truth)))
+	}
+	return table.Decimals(4).Named("first_stage").Titled("The income process").Noted(note), nil
+}
