@@ -13,4 +13,6 @@
 //
 // The paper's PSID extract is not public. The households that start a simulation
 // are synthetic, and the age profiles of its Figure 1 are stand-ins; see [Profiles].
+// [Estimate] runs both stages of its estimator on a panel of your own or a synthetic
+// one, and [FitSCF] fits real couples in the Survey of Consumer Finances.
 package liliuyao

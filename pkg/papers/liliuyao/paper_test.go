@@ -22,6 +22,9 @@ func TestScorecard(t *testing.T) { scoretest.Guard(t, sure(Scorecard(t.Context()
 
 func TestEveryFigureAndItsTable(t *testing.T) {
 	for _, figure := range Paper.Figures {
+		if figure.Name == "scf" { // a whole estimation; see scf_test.go
+			continue
+		}
 		if _, err := sure(Figure(t.Context(), small(), figure.Name)).SVG(); err != nil {
 			t.Errorf("%s: %v", figure.Name, err)
 		}

@@ -55,3 +55,37 @@ func TestLongRecordedMomentsAreThoseOfTheSurvey(t *testing.T) {
 		}
 	}
 }
+
+// Moments made by the model itself, with the survey's errors, must give back its parameters.
+func TestLongTheSurveyFitRecoversItsParameters(t *testing.T) {
+	testenv.Long(t)
+	p := Defaults()
+	p.Grid, p.SCFGrid, p.SCFHouseholds = Grid{24, 12, 4}, Grid{24, 12, 4}, 600
+	truth := problem{p, scfFree}.params([]float64{0.93, 0.18, 0.022})
+	moments := sure(recordedSCF(t.Context(), p))
+	_, entrants, _, err := scfTargets(moments)
+	if err != nil {
+		t.Fatal(err)
+	}
+	made := sure(scfProfiles(t.Context(), truth, entrants))
+	for k, name := range scfMeasures {
+		moments = moments.With(frame.Numbers(name, append([]float64{entrants[k]}, made[k*scfBands:(k+1)*scfBands]...)))
+	}
+	tables := sure(FitSCF(t.Context(), p, moments))
+	estimates := tables[0]
+	sure(scfFigure(tables[2]).SVG())
+	for _, name := range scfFree {
+		within(t, name, sure(estimates.Value(name, "estimate")), truth.point()[problem{}.place(name)], sure(estimates.Value(name, "se")))
+	}
+	within(t, "Table 3's beta", sure(estimates.Value("beta", "table3")), 0.961, 0)
+}
+
+func TestTheSurveyFitRefusesWhatItCannotUse(t *testing.T) {
+	moments := sure(recordedSCF(t.Context(), Defaults()))
+	_, err := FitSCF(t.Context(), Defaults(), moments, "gama")
+	wantError(t, err, "gamma")
+	_, err = FitSCF(t.Context(), Defaults(), moments.Head(5))
+	wantError(t, err, "a table of SCFMoments")
+	_, err = SCFMoments(t.Context(), moments)
+	wantError(t, err, "married")
+}

@@ -51,7 +51,12 @@ func scoreInputs(card *score.Card) {
 	card.Cells("text", "zeta|sigma_perm", "*").Input("The tables' value is used; set reading=prose for this one.")
 	card.Cells("text", "share_*", "price").Input("A state's price in 2005.")
 	card.Cells("text", "sample|cell_size_*", "*").Unavailable(psid)
-	card.Cells("text", "moments", "*").Input("The design of the estimator.")
+
+	matched, lostWealth, lostRent := momentDesign()
+	for column, count := range map[string]int{"potential": len(matched) + lostWealth + lostRent, "lost_wealth": lostWealth, "lost_rent": lostRent, "matched": len(matched)} {
+		card.Set("text", "moments", column, float64(count))
+	}
+	card.Cells("text", "moments", "*").Input("The design of the estimator, counted from ours. The PSID skipped 1998, 2000, 2002 and 2004, which would leave 510.")
 }
 
 func (x *experiments) scoreTables(card *score.Card) {

@@ -1,0 +1,133 @@
+package liliuyao
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/paper"
+)
+
+func wantError(t *testing.T, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got the error %v; want one with %q", err, want)
+	}
+}
+
+func coarse() Params {
+	p := Defaults()
+	p.Grid, p.PerYear = Grid{30, 16, 5}, 150
+	return p
+}
+
+var coarsePanel = sync.OnceValue(func() *frame.Frame { return sure(SyntheticPanel(context.Background(), coarse())) })
+
+func TestBothStagesAgreeWithTheTruth(t *testing.T) {
+	truth, panel := coarse(), coarsePanel()
+	within(t, "households in 1984", float64(panel.Where("year", firstYear).Len()), 1069, 0)
+	within(t, "households in 2005", float64(panel.Where("year", lastSampleYear).Len()), 277+196+34, 50)
+	e := sure(prepare(truth, panel))
+	sure(e.firstStageTable(t.Context(), &truth)).Filter(func(r frame.Row) bool {
+		within(t, r.Text("parameter"), r.Number("estimate"), r.Number("truth"), 3*r.Number("se"))
+		return false
+	})
+	within(t, "family size at 38", e.p.Profiles.FamilySize[38-firstAge], truth.profiles().FamilySize[38-firstAge], 0.03)
+	within(t, "moments", float64(len(e.targets.Values)), 630, 0)
+
+	renters := panel.Where("year", 1990).Where("state", "dear").Where("owns", 0).Between("age", 31, 40).
+		Derive("ratio", func(r frame.Row) float64 { return r.Number("rent") / r.Number("income") })
+	i := slices.Index(e.targets.Names, "rent_dear[cohort=born 1950-59, year=1990]")
+	within(t, "one moment", e.targets.Values[i], sure(renters.By().Mean("ratio").Numbers("ratio"))[0], 1e-12)
+	within(t, "its error", math.Sqrt(e.targets.Covariance[i][i]*float64(renters.Len())), sure(renters.By().SD("ratio").Numbers("ratio"))[0], 1e-12)
+
+	meanSquaredGap := func(p Params) float64 {
+		sum, used := 0.0, 0.0
+		for i, value := range sure(e.moments(t.Context(), p)) {
+			if w := e.targets.weights[i]; w > 0 {
+				sum, used = sum+w*math.Pow(value-e.targets.Values[i], 2), used+1
+			}
+		}
+		return sum / used
+	}
+	within(t, "mean squared gap at the truth, in variances", meanSquaredGap(e.p), 1, 0.6)
+	if far := meanSquaredGap(e.p.displaced()); far < 5 {
+		t.Errorf("parameters 20%% off fit nearly as well: %v", far)
+	}
+}
+
+func TestTheSearchStartsAFifthAway(t *testing.T) {
+	p := Defaults()
+	within(t, "omega", p.at(p.point()).Omega/p.Omega, 1, 1e-12)
+	for j, x := range p.displaced().point() {
+		within(t, unknowns[j].name, math.Abs(x/p.point()[j]-1), 0.2, 1e-9)
+	}
+}
+
+func TestABiennialPanelWithTextKeysLosesOnlyItsMissingYears(t *testing.T) {
+	p := coarse()
+	p.FirstStage = "given"
+	panel := coarsePanel().Filter(func(r frame.Row) bool { return r.Number("year") < 1998 || int(r.Number("year"))%2 == 1 }).
+		DeriveText("household", func(r frame.Row) string { return "00" + r.Text("household") }).SortDescending("income")
+	e := sure(prepare(p, panel))
+	for i, m := range e.targets.design {
+		if skipped := m.year >= 1998 && m.year%2 == 0; seriesNames[m.series] == "owns" && skipped != math.IsNaN(e.targets.Values[i]) {
+			t.Errorf("%v is %v", m, e.targets.Values[i])
+		}
+	}
+	f := e.sample.families[0]
+	within(t, "price growth in a skipped year", f.growth[2000-firstYear], historicalGrowth(slices.Index(groupNames[:], f.state), 2000), 2e-4)
+}
+
+func TestBadPanelsAreRefusedByName(t *testing.T) {
+	good := coarsePanel().Between("year", firstYear, 1986)
+	for want, panel := range map[string]*frame.Frame{
+		"lacks the columns price, sold": good.Drop("price", "sold"),
+		"has 0 rows":                    good.Head(0),
+		"more than one row for 1984":    frame.Stack(good, good.Head(1)),
+		"owns is 5 in row 1":            good.Tagged("owns", 5),
+		"price is 150000":               good.Tagged("price", 150_000),
+		"income is +Inf":                good.Tagged("income", math.Inf(1)),
+		`text, such as "own"`:           good.Tagged("owns", "own"),
+		"row 1 has no household":        good.Tagged("household", math.NaN()),
+		"0 usable households":           good.Between("year", 1985, 1986),
+		"one state":                     good.Tagged("state", 6),
+		"first_stage=given":             good.Where("year", firstYear),
+	} {
+		_, err := Estimate(t.Context(), coarse(), paper.Estimation{Data: []*frame.Frame{panel}})
+		wantError(t, err, want)
+	}
+}
+
+// checkRecovery wants every parameter that the report calls identified within three
+// standard errors of the truth, and the bequest, which these ages hardly feel, named.
+func checkRecovery(t *testing.T, p Params) {
+	tables := sure(Estimate(t.Context(), p, paper.Estimation{}))
+	t.Log(tables[0], tables[1])
+	estimates, verdicts := tables[0], tables[3]
+	identified := sure(verdicts.Where("verdict", "identified").Texts("parameter"))
+	for _, name := range identified {
+		within(t, name+", in standard errors", sure(estimates.Value(name, "gap_in_se")), 0, 3)
+	}
+	_, title, note := estimates.Caption()
+	if len(identified) != 7 || !strings.Contains(note, "of use: bequest_l.") || !strings.Contains(title, "synthetic") {
+		t.Errorf("%s identifies %v: %s", title, identified, note)
+	}
+}
+
+func TestLongRecovery(t *testing.T) {
+	testenv.Long(t)
+	p := coarse()
+	p.Search = "local"
+	checkRecovery(t, p)
+}
+
+func TestStudyRecovery(t *testing.T) {
+	testenv.Study(t)
+	checkRecovery(t, Defaults())
+}
