@@ -8,6 +8,8 @@
 // parameters are a struct with param tags, whose ranges bound the search, or a
 // plain []float64. [Means] and [Bootstrap] measure the moments to be matched,
 // and [IncomeRisk] splits income risk into its lasting and passing parts.
+// [Polynomial], [Survival] and [PriceLevels] serve a first stage, and [Propagate]
+// carries its errors into the second.
 //
 // Each returns a [Result], which shows itself as tables and charts and lists
 // every doubt in its Notes: rows or moments left out, an estimate on its bound,

@@ -288,6 +288,7 @@ func (f *simulatedFit[P]) test(r *Result, near linearised, gaps []float64) {
 	// Inverting an estimated covariance inflates J by about freedom/sample, against a spread of √(2/freedom).
 	if sample > 0 && math.Pow(float64(freedom), 1.5) > 0.7*float64(sample) {
 		r.note("The over-identification test rejects too often with %d moments and only %d %s.", len(gaps), sample, unit)
+		r.addAdjustedTest(near, f.weights, gaps, f.covariance)
 	}
 }
 

@@ -20,8 +20,11 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Para
 	} else if err != nil {
 		r.Notes = append(r.Notes, fmt.Sprintf("The standard errors leave out those of the first stage: %v.", err))
 	}
+	if e.targets.weights != nil {
+		r.Method = "Simulated moments, diagonal weights pooled over years"
+	}
 	r.Notes = slices.Concat(r.Notes, e.sample.notes, []string{
-		"rent_share is a renter's at $100 a square foot; omega follows from it. Errors are clustered by household; se_paper, like the test of fit, takes the first stage as known.",
+		"rent_share is a renter's at $100 a square foot; omega follows from it. Errors are clustered by household; se_paper, like the tests of fit, takes the first stage as known.",
 	})
 	tables := r.Tables()
 	estimates, err := e.estimatesTable(ctx, r)
@@ -54,13 +57,10 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Para
 	return tables, nil
 }
 
-// addFirstStageErrors widens the standard errors by what the income process, itself
-// an estimate, does to the moments and so to the estimates. Like Gourinchas and
-// Parker, it takes the errors of the two stages as independent.
+// addFirstStageErrors widens the standard errors by what those of the income process
+// and of permanent income in 1984 do to the moments, and so to the estimates. It
+// takes the errors of the two stages as independent.
 func (e *estimation) addFirstStageErrors(ctx context.Context, r *estimate.Result) error {
-	if e.income == nil {
-		return nil
-	}
 	slopes := make([][]float64, len(r.Names))
 	for j, name := range r.Names {
 		var err error
@@ -73,13 +73,19 @@ func (e *estimation) addFirstStageErrors(ctx context.Context, r *estimate.Result
 		return err
 	}
 	design := slices.DeleteFunc(slices.Clone(e.targets.design), func(m moment) bool { return !slices.Contains(used, m.String()) })
-	values, covariance := e.income.joint()
-	added, err := estimate.Propagate(ctx, values, covariance, 1, func(ctx context.Context, values []float64) ([]float64, error) {
-		p, err := e.income.apply(e.params(r.Estimates), values)
-		if err != nil {
-			return nil, err
+	first := []*estimate.Result{e.sample.forecast}
+	if e.income != nil {
+		first = append(first, e.income.profile.Result, e.income.risk)
+	}
+	values, covariance := joint(first...)
+	added, err := estimate.Propagate(ctx, values, covariance, 1, func(ctx context.Context, values []float64) (_ []float64, err error) {
+		p := e.params(r.Estimates)
+		if e.income != nil {
+			if p, err = e.income.apply(p, values[len(first[0].Names):]); err != nil {
+				return nil, err
+			}
 		}
-		moments, err := e.sample.simulate(ctx, p, design)
+		moments, err := e.sample.withPermanent(p, values).simulate(ctx, p, design)
 		if err != nil {
 			return nil, err
 		}

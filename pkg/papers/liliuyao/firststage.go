@@ -52,15 +52,22 @@ func fitIncome(panel *frame.Frame) (*incomeProcess, error) {
 	return &incomeProcess{profile, risk}, nil
 }
 
-// joint stacks the two sets of estimates, taking them as uncorrelated.
+// joint stacks sets of estimates, taking them as uncorrelated.
+func joint(results ...*estimate.Result) (estimates []float64, covariance [][]float64) {
+	for _, r := range results {
+		estimates = append(estimates, r.Estimates...)
+	}
+	for _, r := range results {
+		before := len(covariance)
+		for _, row := range r.Covariance {
+			covariance = append(covariance, slices.Concat(make([]float64, before), row, make([]float64, len(estimates)-before-len(row))))
+		}
+	}
+	return estimates, covariance
+}
+
 func (f *incomeProcess) joint() (estimates []float64, covariance [][]float64) {
-	for _, row := range f.profile.Covariance {
-		covariance = append(covariance, slices.Concat(row, []float64{0, 0}))
-	}
-	for _, row := range f.risk.Covariance {
-		covariance = append(covariance, slices.Concat(make([]float64, len(f.profile.Names)), row))
-	}
-	return slices.Concat(f.profile.Estimates, f.risk.Estimates), covariance
+	return joint(f.profile.Result, f.risk)
 }
 
 // apply puts values in the order of joint into p. The shocks have a mean of one,
@@ -188,17 +195,30 @@ func (s *sample) setPermanent(p Params) error {
 	if err != nil {
 		return fmt.Errorf("permanent income in 1984 is inferred from later incomes, and too few households have one: %w", err)
 	}
-	foretold, err := fit.Predict(data)
-	if err != nil {
+	s.forecast, s.signs = fit, data.Tagged("intercept", 1).Select(fit.Names...)
+	if err := s.signs.Err(); err != nil {
 		return err
 	}
-	mean := stat.Mean(foretold, nil)
-	for i := range s.families {
-		h := &s.families[i].start
-		h.Permanent = h.Income * math.Exp(foretold[i]-mean+p.SigmaTrans*p.SigmaTrans/2)
-	}
+	s.families = s.withPermanent(p, fit.Estimates).families
 	gaps, err := data.Complete().Numbers("years")
 	unexplained := stat.Variance(slices.DeleteFunc(fit.Residuals, math.IsNaN), nil)
 	s.doubt = math.Sqrt(max(0, unexplained-p.SigmaTrans*p.SigmaTrans-stat.Mean(gaps, nil)*p.SigmaPerm*p.SigmaPerm))
 	return err
+}
+
+// withPermanent is the sample under some coefficients of that forecast.
+func (s *sample) withPermanent(p Params, coefficients []float64) *sample {
+	foretold := make([]float64, len(s.families))
+	for k, sign := range s.signs.Columns() {
+		for i := range foretold {
+			foretold[i] += coefficients[k] * sign.Number(i)
+		}
+	}
+	changed, mean := *s, stat.Mean(foretold, nil)
+	changed.families = slices.Clone(s.families)
+	for i := range foretold {
+		h := &changed.families[i].start
+		h.Permanent = h.Income * math.Exp(foretold[i]-mean+p.SigmaTrans*p.SigmaTrans/2)
+	}
+	return &changed
 }

@@ -11,14 +11,14 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// The expected values come from NumPy, with a dummy for each man.
+// The expected values come from a separate program.
 func TestIncomeOfMenInThePSID(t *testing.T) {
 	men := publicData(t, "micro/LaborSupply.csv").Rename("id", "household").Rename("kids", "children").
 		Derive("income", func(r frame.Row) float64 { return math.Exp(r.Number("lnwg") + r.Number("lnhr")) })
 	income := sure(fitIncome(men))
-	within(t, "rise from 25 to 50", income.profile.At(50)-income.profile.At(25), RISE, 1e-6)
-	within(t, "permanent variance", income.risk.Estimates[0], PERM, 1e-7)
-	within(t, "transitory variance", income.risk.Estimates[1], TRANS, 1e-7)
+	within(t, "rise from 25 to 50", income.profile.At(50)-income.profile.At(25), 0.1201342, 1e-6)
+	within(t, "permanent variance", income.risk.Estimates[0], 0.009877133, 1e-7)
+	within(t, "transitory variance", income.risk.Estimates[1], 0.07851894, 1e-7)
 	values, _ := income.joint()
 	if p := sure(income.apply(Defaults(), values)); p.validate() != nil || p.Theta != Defaults().Theta {
 		t.Errorf("with no retirees theta is %v (%v)", p.Theta, p.validate())
@@ -75,8 +75,8 @@ func TestStatePricesFromTheFHFA(t *testing.T) {
 		return sure(prices.Where("state", state).Drop("state").Value(year, "price"))
 	}
 	within(t, "states", float64(prices.Where("year", 1995).Len()), 51, 0)
-	within(t, "California in 1984", at("CA", 1984), CA84, 1e-3) // from NumPy
-	within(t, "Kansas in 2005", at("KS", 2005), KS05, 1e-3)
+	within(t, "California in 1984", at("CA", 1984), 96.6841, 1e-3) // from a separate program
+	within(t, "Kansas in 2005", at("KS", 2005), 60.79538, 1e-3)
 
 	s := &sample{}
 	for _, state := range sure(prices.Where("year", firstYear).Texts("state")) {

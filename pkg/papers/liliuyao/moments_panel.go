@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -33,8 +34,11 @@ var panelColumns = [][2]string{
 type sample struct {
 	rows     *frame.Frame // household is an index of families
 	families []family
-	doubt    float64 // the s.d. of log permanent income in 1984, given what is seen
 	notes    []string
+
+	forecast *estimate.Result // of the change in income after 1984; see setPermanent
+	signs    *frame.Frame     // its regressors
+	doubt    float64          // the s.d. of log permanent income in 1984, given those
 }
 
 // family is a household of the data.
