@@ -149,7 +149,7 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Fr
 	}
 	ctx = run.WithoutCache(ctx)
 	m := e.secondStage()
-	m.Search.Methods, m.Search.Checkpoint = searches[p.Search], from.Checkpoint
+	m.Search.Methods, m.Search.Checkpoint = from.Methods(searches[p.Search]...), from.Checkpoint
 	fit, trouble := m.Fit(ctx)
 	if fit == nil {
 		return nil, trouble

@@ -120,7 +120,7 @@ func withVerdicts(identification *frame.Frame, r *estimate.Result) *frame.Frame 
 		return identification
 	}
 	return identification.DeriveText("verdict", func(row frame.Row) string {
-		if row.Text("verdict") != "no effect" && vague(r, slices.Index(r.Names, row.Text("parameter"))) {
+		if row.Text("verdict") == "identified" && vague(r, slices.Index(r.Names, row.Text("parameter"))) {
 			return "not identified"
 		}
 		return row.Text("verdict")

@@ -104,26 +104,28 @@ func TestBadPanelsAreRefusedByName(t *testing.T) {
 	}
 }
 
-// checkRecovery wants every parameter that the report calls identified within three
-// standard errors of the truth, and the bequest, which these ages hardly feel, named.
+// checkRecovery wants seven parameters within three standard errors of the truth.
+// The bequest, which these ages hardly feel, must be there too, or else be named.
 func checkRecovery(t *testing.T, p Params) {
 	tables := sure(Estimate(t.Context(), p, paper.Estimation{}))
-	t.Log(tables[0], tables[1])
-	estimates, verdicts := tables[0], tables[3]
-	identified := sure(verdicts.Where("verdict", "identified").Texts("parameter"))
-	for _, name := range identified {
-		within(t, name+", in standard errors", sure(estimates.Value(name, "gap_in_se")), 0, 3)
+	t.Log(tables[0], tables[1], tables[3])
+	_, title, note := tables[0].Caption()
+	named, _, _ := strings.Cut(note, "Standard errors")
+	for _, name := range unknownNames() {
+		if name != "bequest_l" || !strings.Contains(named, name) {
+			within(t, name+", in standard errors", sure(tables[0].Value(name, "gap_in_se")), 0, 3)
+		}
 	}
-	_, title, note := estimates.Caption()
-	if len(identified) != 7 || !strings.Contains(note, "of use: bequest_l.") || !strings.Contains(title, "synthetic") {
-		t.Errorf("%s identifies %v: %s", title, identified, note)
+	within(t, "beta, from 0.77", sure(tables[0].Value("beta", "estimate")), p.Beta, 0.04)
+	if !strings.Contains(title, "synthetic") {
+		t.Errorf("the title is %q", title)
 	}
 }
 
 func TestLongRecovery(t *testing.T) {
 	testenv.Long(t)
 	p := coarse()
-	p.Search = "local"
+	p.Search, p.Grid.Price, p.Synthetic = "local", 7, 600
 	checkRecovery(t, p)
 }
 

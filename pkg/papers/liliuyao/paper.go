@@ -60,9 +60,10 @@ var Paper = &paper.Spec[Params]{
 		{Name: "tight_credit", Title: "Table 8 against the paper", Make: drawn(fromExperiments((*experiments).table8), experimentFigure("T8"))},
 		{Name: "scf", Title: "The model and real couples", Make: drawn(scfTable(2), scfFigure)},
 	},
-	Score:     Scorecard,
-	Estimator: Estimate,
-	Datasets:  []paper.Dataset[Params]{{Name: "panel", Columns: panelColumns, Example: SyntheticPanel}},
+	Score:            Scorecard,
+	Estimator:        Estimate,
+	SearchesGlobally: true,
+	Datasets:         []paper.Dataset[Params]{{Name: "panel", Columns: panelColumns, Example: SyntheticPanel}},
 }
 
 // Table computes one of the tables that Paper lists, such as "T6" or "cohorts".
