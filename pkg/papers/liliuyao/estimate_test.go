@@ -122,8 +122,8 @@ func checkRecovery(t *testing.T, p Params) {
 	}
 }
 
-func TestLongRecovery(t *testing.T) {
-	testenv.Long(t)
+func TestStudySmallRecovery(t *testing.T) {
+	testenv.Study(t)
 	p := coarse()
 	p.Search, p.Grid.Price, p.Synthetic = "local", 7, 600
 	checkRecovery(t, p)

@@ -60,7 +60,7 @@ func TestLongRecordedMomentsAreThoseOfTheSurvey(t *testing.T) {
 func TestLongTheSurveyFitRecoversItsParameters(t *testing.T) {
 	testenv.Long(t)
 	p := Defaults()
-	p.Grid, p.SCFGrid, p.SCFHouseholds = Grid{24, 12, 4}, Grid{24, 12, 4}, 600
+	p.Grid, p.SCFGrid, p.SCFHouseholds = Grid{20, 10, 5}, Grid{20, 10, 5}, 600
 	truth := problem{p, scfFree}.params([]float64{0.93, 0.18, 0.022})
 	moments := sure(recordedSCF(t.Context(), p))
 	_, entrants, _, err := scfTargets(moments)
