@@ -32,9 +32,9 @@ func defaultFitting() Fitting {
 // differences carry Gauss-Newton along the valleys, and the trust region, which
 // needs no derivatives, finishes among the bumps.
 var searches = map[string][]optimize.Method{
-	"global": {optimize.Evolution{Population: 16, Iterations: 4}, optimize.GaussNewton{Iterations: 8, Tolerance: 1e-3}, optimize.TrustRegion{Tolerance: 5e-3}},
+	"global": {optimize.Evolution{Population: 16, Iterations: 4}, optimize.GaussNewton{Iterations: 25, Tolerance: 1e-3}, optimize.TrustRegion{Tolerance: 5e-3}},
 	"paper":  {optimize.Evolution{Population: 24, Iterations: 30}, optimize.Simplex{Tolerance: 1e-2}},
-	"local":  {optimize.GaussNewton{Iterations: 8, Tolerance: 1e-3}, optimize.TrustRegion{Tolerance: 5e-3}},
+	"local":  {optimize.GaussNewton{Iterations: 25, Tolerance: 1e-3}, optimize.TrustRegion{Tolerance: 5e-3}},
 }
 
 // unknown is a parameter of Table 3 as a search sees it.

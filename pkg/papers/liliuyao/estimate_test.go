@@ -104,9 +104,11 @@ func TestBadPanelsAreRefusedByName(t *testing.T) {
 	}
 }
 
-// checkRecovery wants seven parameters within three standard errors of the truth.
+// Seven parameters must come within three standard errors of the truth.
 // The bequest, which these ages hardly feel, must be there too, or else be named.
-func checkRecovery(t *testing.T, p Params) {
+func TestStudyRecovery(t *testing.T) {
+	testenv.Study(t)
+	p := Defaults()
 	tables := sure(Estimate(t.Context(), p, paper.Estimation{}))
 	t.Log(tables[0], tables[1], tables[3])
 	_, title, note := tables[0].Caption()
@@ -122,14 +124,21 @@ func checkRecovery(t *testing.T, p Params) {
 	}
 }
 
-func TestStudySmallRecovery(t *testing.T) {
-	testenv.Study(t)
-	p := coarse()
-	p.Search, p.Grid.Price, p.Synthetic = "local", 7, 600
-	checkRecovery(t, p)
-}
-
-func TestStudyRecovery(t *testing.T) {
-	testenv.Study(t)
-	checkRecovery(t, Defaults())
+// A small simulation is too rough to tell all eight parameters apart, so this frees four.
+func TestLongRecovery(t *testing.T) {
+	testenv.Long(t)
+	truth := coarse()
+	e := sure(prepare(truth, coarsePanel()))
+	e.free = []string{"beta", "rent_share", "zeta", "phi"}
+	m := e.secondStage()
+	m.Search.Methods = searches["local"]
+	for j, name := range e.free {
+		m.Start[j] = truth.displaced().point()[e.place(name)]
+	}
+	estimates := sure(e.report(t.Context(), sure(m.Fit(t.Context())).Result, nil))[0]
+	t.Log(estimates)
+	for _, name := range e.free {
+		gap := sure(estimates.Value(name, "estimate")) - truth.point()[e.place(name)]
+		within(t, name+", in standard errors", gap/sure(estimates.Value(name, "se")), 0, 3)
+	}
 }
