@@ -56,6 +56,7 @@ def main() -> None:
         "econ-ark",
         seconds=min(plain_solve, compiled_solve) + min(classic, newer),
         compile=compiling,
+        mean_cash=float(agent.history["mNrm"][task["periods"] // 2 :].mean()),
         answers=agent.solution[0].cFunc(np.array(task["cash"])).tolist(),
     )
 

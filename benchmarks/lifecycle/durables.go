@@ -9,15 +9,13 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/classics"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
+	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
 const eulerHouseholds = 2000
 
 func durables(ctx context.Context) ([]row, error) {
-	states, cash := 50, 100
-	if *full {
-		states, cash = 150, 300
-	}
+	const states, cash = 50, 100 // the peer's defaults
 	model := classics.Durables(states, cash)
 	var points [][3]int
 	for k := 2; k <= 8; k++ {
@@ -31,24 +29,38 @@ func durables(ctx context.Context) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.peerAccuracy = math.Pow(10, r.theirs.Euler)
+	linear, err := timeDurables(ctx, r, model, points)
+	if err != nil || linear.accuracy <= r.peerAccuracy {
+		return []row{linear}, err
+	}
+	r.work += " with cubic interpolation"
+	model.Level.Interpolation, model.Stock.Interpolation = numeric.Cubic, numeric.Cubic
+	cubic, err := timeDurables(ctx, r, model, points)
+	return []row{linear, cubic}, err
+}
+
+// timeDurables completes a row, and checks the values at some points of the grids
+// against the peer's.
+func timeDurables(ctx context.Context, r row, model lifecycle.Model, points [][3]int) (_ row, err error) {
 	var sol *lifecycle.Solution
 	if r.seconds, err = best(1, func() (err error) { sol, err = lifecycle.Solve(ctx, model); return err }); err != nil {
-		return nil, err
+		return r, err
 	}
 	values := make([]float64, len(points))
 	for i, p := range points {
 		if values[i], err = sol.Value(lifecycle.State{Level: model.Level.Grid[p[0]], Stock: model.Stock.Grid[p[1]], Cash: model.Cash[p[2]]}); err != nil {
-			return nil, err
+			return r, err
 		}
 	}
 	gap, err := distance(r.theirs.Answers, values)
 	if err != nil {
-		return nil, err
+		return r, err
 	}
-	log.Printf("durables: the two programs' values differ by %.1e", gap)
+	log.Printf("%s: the two programs' values differ by %.1e", r.work, gap)
 	euler, err := eulerError(ctx, &model, sol)
-	r.peerAccuracy, r.accuracy = math.Pow(10, r.theirs.Euler), math.Pow(10, euler)
-	return []row{r}, err
+	r.accuracy = math.Pow(10, euler)
+	return r, err
 }
 
 // eulerError is the mean log10 Euler error as ConSav defines it: over simulated

@@ -16,8 +16,8 @@ def keep_compiled_code(model: Any) -> None:
     for kind in model._ns_specs["namedtuple"].values():
         kind.__module__ = timing.__name__
         setattr(timing, kind.__name__, kind)
-    for module, name in ("last_period", "solve"), ("post_decision", "compute_wq"), ("negm", "solve_keep"), ("nvfi", "solve_adj"):
-        getattr(sys.modules[module], name).enable_caching()
+    sys.modules["post_decision"].compute_wq.enable_caching()
+    sys.modules["negm"].solve_keep.enable_caching()  # Numba cannot keep the other two steps
     simulate = sys.modules["simulate"]
     for name in "lifecycle", "euler_errors":  # not timed, and quicker to compile for one thread
         setattr(simulate, name, numba.njit(cache=True)(getattr(simulate, name).py_func))

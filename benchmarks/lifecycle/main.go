@@ -24,7 +24,6 @@ var (
 	notebooks = flag.String("notebooks", "", "a copy of NumEconCopenhagen/ConsumptionSavingNotebooks")
 	scripts   = flag.String("scripts", "benchmarks/lifecycle", "the folder of the peers' scripts")
 	only      = flag.String("only", "", "time only durables, retirement or bufferstock")
-	full      = flag.Bool("full", false, "solve durables on the published grids, which takes 20 GB")
 )
 
 // A row compares one solve by hearth with a peer's.
@@ -40,6 +39,7 @@ type result struct {
 	Version          string
 	Seconds, Compile float64
 	Euler            float64
+	MeanCash         float64 `json:"mean_cash"` // in the second half of a simulation
 	Answers          []float64
 }
 

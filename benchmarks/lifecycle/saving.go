@@ -3,13 +3,14 @@ package main
 import (
 	"context"
 	"fmt"
+	"log"
 
 	"github.com/hearth-econ/hearth/internal/classics"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-const runs = 5
+const runs = 7
 
 // A problem has cash as its one continuous state.
 type problem struct {
@@ -49,7 +50,9 @@ func retirement(ctx context.Context) ([]row, error) {
 func bufferStock(ctx context.Context) ([]row, error) {
 	const points = 48 // HARK's default, like the households
 	p := problem{row: row{work: "buffer stock solve and simulate", peer: "HARK", target: 10}, points: []int{points, 2 * points}}
-	p.model = func(points int) lifecycle.Model { return classics.BufferStock(0, numeric.PowerGrid(0, 20, points+1, 3)) }
+	p.model = func(points int) lifecycle.Model {
+		return classics.BufferStock(0, numeric.PowerGrid(0, 20, points+1, 3))
+	}
 	p.who = &lifecycle.Population{Households: 10_000, Periods: 100, Start: lifecycle.State{Cash: 1}}
 	cash := numeric.LinearGrid(0.2, 10, 500)
 	for _, x := range cash {
@@ -62,7 +65,35 @@ func bufferStock(ctx context.Context) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := p.checkSimulation(ctx); err != nil {
+		return nil, err
+	}
 	return p.compare(ctx)
+}
+
+// checkSimulation makes sure that both programs simulate the same economy.
+func (p *problem) checkSimulation(ctx context.Context) error {
+	sol, err := lifecycle.Solve(ctx, p.model(p.points[1]))
+	if err != nil {
+		return err
+	}
+	panel, err := sol.Simulate(ctx, *p.who)
+	if err != nil {
+		return err
+	}
+	cash, err := panel.Numbers("cash")
+	if err != nil {
+		return err
+	}
+	mean := 0.0
+	for row, x := range cash {
+		if row%p.who.Periods >= p.who.Periods/2 {
+			mean += 2 * x / float64(len(cash))
+		}
+	}
+	log.Printf("%s: mean cash is %.4f, and %.4f in %s", p.work, mean, p.theirs.MeanCash, p.peer)
+	_, err = distance([]float64{p.theirs.MeanCash}, []float64{mean})
+	return err
 }
 
 // compare times hearth on the peer's grid and, until it is as accurate, on finer ones.

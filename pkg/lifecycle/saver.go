@@ -141,11 +141,11 @@ func (s *saver) decide(sh *sheet, first, group int, turns []turn) bool {
 		living := 0
 		for k, end := range sh.ends[first:][:group] {
 			if row := k*sh.periods + period; from+row < end {
-				cash := cashes[row]
-				if period > 0 {
-					if cash = incomes[row] + gross*savings[row-1]/turns[row].growth; cash < floor {
-						cash = floor
-					}
+				var cash float64
+				if period == 0 {
+					cash = cashes[row]
+				} else if cash = incomes[row] + gross*savings[row-1]/turns[row].growth; cash < floor {
+					cash = floor
 				}
 				cashes[row], rows[living], spares[living] = cash, row, cash-s.spots[turns[row].spot].limit
 				if !(spares[living] > 0 && spares[living] <= math.MaxFloat64) {
