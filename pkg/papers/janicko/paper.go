@@ -12,7 +12,7 @@ import (
 var Paper = &paper.Spec[Params]{
 	Info: paper.Info{
 		Name:     "janicko",
-		Authors:  "Martin Janíčko",
+		Authors:  "Janíčko",
 		Title:    "Housing price changes, general equilibrium and welfare",
 		Question: "When credit and productivity move house prices, do borrowers or lenders gain?",
 		Data: "No data are needed to solve the model. The paper does not list the US series behind its shocks or its GMM estimates, " +

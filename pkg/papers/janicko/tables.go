@@ -50,7 +50,7 @@ func tables() []paper.Table[Params] {
 			if err != nil {
 				return nil, err
 			}
-			return s.Accuracy(ctx)
+			return s.accuracy(ctx)
 		}},
 	}...)
 }

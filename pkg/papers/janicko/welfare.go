@@ -2,6 +2,7 @@ package janicko
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -52,7 +53,7 @@ func (p Params) summedGain(s series, household, value string, among float64) flo
 func (s *Solution) Welfare(path *frame.Frame) *frame.Frame {
 	values := path.Select("period", "c_c", "c_u", "v_c", "v_u").Between("period", 0, 1)
 	if err := values.Err(); err != nil || values.Len() != 2 {
-		return frame.Failed(fmt.Errorf("Welfare needs a whole path as Path returns it, from period 0 (%v)", err))
+		return frame.Failed(errors.Join(errors.New("Welfare needs a whole path as Path returns it, from period 0"), err))
 	}
 	gains := frame.Build("household", "gain_pct")
 	gains.Add("constrained", s.params.lifetimeGain(seriesOf(values), "c"))
