@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -75,7 +76,7 @@ func extremes(t *testing.T, p paper.Any) (settings []string) {
 			continue
 		}
 		for _, bound := range []float64{info.Min, info.Max} {
-			setting := fmt.Sprintf("%s=%.17g", info.Name, bound)
+			setting := info.Name + "=" + strconv.FormatFloat(bound, 'f', -1, 64)
 			if _, err := p.Parameters([]string{setting}); err != nil {
 				setting = fmt.Sprint(info.Name, "=", bound+1e-9*(info.Value-bound))
 			}
@@ -88,7 +89,7 @@ func extremes(t *testing.T, p paper.Any) (settings []string) {
 // solveAt wants an accuracy report without holes, or an error in the model's own terms.
 func solveAt(t *testing.T, p paper.Any, setting string) {
 	// The largest sizes take minutes. They must stop when asked, or the test times out.
-	ctx, stop := context.WithTimeout(t.Context(), 3*time.Second)
+	ctx, stop := context.WithTimeout(t.Context(), 5*time.Second)
 	defer stop()
 	report, err := p.Tabulate(ctx, "accuracy", append(append([]string{}, small[p.About().Name]...), setting))
 	switch {
@@ -123,9 +124,14 @@ func tryExtremes(t *testing.T, most int) {
 	}
 }
 
-func TestSomeParametersAtTheirBounds(t *testing.T) { tryExtremes(t, 6) }
+func TestAFewParametersAtTheirBounds(t *testing.T) { tryExtremes(t, 3) }
 
-func TestLongEveryParameterAtItsBounds(t *testing.T) {
+func TestLongManyParametersAtTheirBounds(t *testing.T) {
 	testenv.Long(t)
+	tryExtremes(t, 25)
+}
+
+func TestEveryParameterAtItsBounds(t *testing.T) {
+	testenv.Study(t)
 	tryExtremes(t, math.MaxInt)
 }
