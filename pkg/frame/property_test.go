@@ -93,7 +93,7 @@ func TestLagsAndJoinsAgreeWithASearch(t *testing.T) {
 	})
 }
 
-func TestLongReversesWide(t *testing.T) {
+func TestWideReversesLong(t *testing.T) {
 	randomPanels(func(f *frame.Frame) {
 		f = f.Drop("w")
 		wide := f.Wide("t", "x")

@@ -88,7 +88,7 @@ type DiscreteState[S any] struct {
 	Savings     float64
 }
 
-// DiscreteSettings are the numerical settings of [DiscreteSolve].
+// DiscreteSettings are the numerical settings of [SolveDiscrete].
 type DiscreteSettings struct {
 	// Exhaustive tries every plan in every state. It is several times slower, and
 	// needed only for a Curve that is not increasing and concave.

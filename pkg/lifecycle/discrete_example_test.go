@@ -36,7 +36,7 @@ func ExampleDiscreteSolve() {
 		MinConsumption: 0.1,
 	}
 	ctx := context.Background()
-	sol, err := lifecycle.DiscreteSolve(ctx, model, lifecycle.DiscreteSettings{})
+	sol, err := lifecycle.SolveDiscrete(ctx, model, lifecycle.DiscreteSettings{})
 	if err != nil {
 		fmt.Println(err)
 		return

@@ -23,9 +23,9 @@ type DiscreteClearing struct {
 	AtEdge []bool    // whether the price is at an end of its grid, by market
 }
 
-// DiscreteMarketOn makes a market from one increasing grid of prices for each good.
+// NewDiscreteMarket makes a market from one increasing grid of prices for each good.
 // The weights say how much each good's squared excess demand counts; nil is equal.
-func DiscreteMarketOn(grids [][]float64, weights []float64) (*DiscreteMarket, error) {
+func NewDiscreteMarket(grids [][]float64, weights []float64) (*DiscreteMarket, error) {
 	const mostPoints = 1 << 20
 	if weights == nil {
 		weights = slices.Repeat([]float64{1}, len(grids))

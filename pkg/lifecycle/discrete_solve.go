@@ -22,9 +22,9 @@ type DiscreteSolution[S, C comparable] struct {
 // noPlan marks a state in which nothing is feasible.
 const noPlan = math.MaxUint16
 
-// DiscreteSolve solves a model by backward induction. The answer is exact on
+// SolveDiscrete solves a model by backward induction. The answer is exact on
 // the model's grid: the search skips only plans that cannot be best.
-func DiscreteSolve[S, C comparable](ctx context.Context, model DiscreteModel[S, C], settings DiscreteSettings) (*DiscreteSolution[S, C], error) {
+func SolveDiscrete[S, C comparable](ctx context.Context, model DiscreteModel[S, C], settings DiscreteSettings) (*DiscreteSolution[S, C], error) {
 	sol := &DiscreteSolution[S, C]{model: model.completed(), index: make(map[S]int, len(model.Statuses))}
 	m := &sol.model
 	if err := m.check(settings); err != nil {

@@ -109,7 +109,7 @@ func (m enumerated) value(age int, s DiscreteState[int]) float64 {
 
 func solvedDiscrete[S, C comparable](t *testing.T, m DiscreteModel[S, C], settings DiscreteSettings) *DiscreteSolution[S, C] {
 	t.Helper()
-	sol, err := DiscreteSolve(t.Context(), m, settings)
+	sol, err := SolveDiscrete(t.Context(), m, settings)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -220,13 +220,13 @@ func TestDiscreteNamesMistakes(t *testing.T) {
 	} {
 		m := randomDiscrete(2)
 		spoil(&m)
-		if _, err := DiscreteSolve(t.Context(), m, DiscreteSettings{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := SolveDiscrete(t.Context(), m, DiscreteSettings{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want an error about %q, got %v", want, err)
 		}
 	}
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	if _, err := DiscreteSolve(stopped, randomDiscrete(2), DiscreteSettings{}); !errors.Is(err, context.Canceled) {
+	if _, err := SolveDiscrete(stopped, randomDiscrete(2), DiscreteSettings{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("a cancelled solve returned %v", err)
 	}
 }
@@ -247,7 +247,7 @@ func TestDiscreteCRRAEqualsItsFormula(t *testing.T) {
 }
 
 func TestDiscreteMarketFindsNearestPrices(t *testing.T) {
-	market, err := DiscreteMarketOn([][]float64{{1, 2, 3, 4}, {10, 20}}, nil)
+	market, err := NewDiscreteMarket([][]float64{{1, 2, 3, 4}, {10, 20}}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -52,7 +52,7 @@ func (e Economy) Calibrate(ctx context.Context, want Targets) (Economy, error) {
 	}
 	g := guess{logK: s.Firm.logK(want.Interest)}
 	if want.Interest == 0 {
-		state, err := e.SteadyState(ctx)
+		state, err := e.Steady(ctx)
 		if err != nil {
 			return Economy{}, err
 		}

@@ -10,12 +10,12 @@ import (
 // Path is a solved transition. It is safe for concurrent use.
 type Path struct {
 	Periods    []Aggregates // from period 0
-	Start, End *SteadyState
+	Start, End *Steady
 
 	solved *transition
 }
 
-func (tr *transition) finish(end *SteadyState) (*Path, error) {
+func (tr *transition) finish(end *Steady) (*Path, error) {
 	p := &Path{Periods: tr.totals[:tr.last+1], Start: tr.start, End: end, solved: tr}
 	if gap := p.endGap(); !(gap <= maxEndGap) {
 		return nil, fmt.Errorf("olg: in period %d capital is still %.2g%% from its final steady state; raise Settings.Periods, "+
@@ -31,11 +31,11 @@ func (p *Path) endGap() float64 {
 
 func (p *Path) empty() bool { return p == nil || p.solved == nil }
 
-// Table has a row for each period, with the columns period, people, adults,
+// Frame has a row for each period, with the columns period, people, adults,
 // workers, births, dependency, technology, k, interest, wage, hours (the share
 // of workers' time), labour, capital, output, consumption, investment, spending,
 // debt, contributions, pensions, labour_tax, capital_tax, consumption_tax and transfer.
-func (p *Path) Table() *frame.Frame {
+func (p *Path) Frame() *frame.Frame {
 	if p.empty() {
 		return frame.Failed(errNoPath)
 	}

@@ -10,8 +10,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
-// SteadyState is a balanced growth path, seen when technology is 1.
-type SteadyState struct {
+// Steady is a balanced growth path, seen when technology is 1.
+type Steady struct {
 	Aggregates
 	PopulationGrowth float64 // per period: -0.01 is a fall of 1%
 	GoodsGap         float64 // output less its uses, as a share of output; never imposed
@@ -20,9 +20,9 @@ type SteadyState struct {
 	planner *planner // faces the cohort that comes of age when technology is 1
 }
 
-// SteadyState solves the economy of period 0. Where there are several, it is
+// Steady solves the economy of period 0. Where there are several, it is
 // the first stable one met by a search from the households' rate of time preference.
-func (e Economy) SteadyState(ctx context.Context) (*SteadyState, error) {
+func (e Economy) Steady(ctx context.Context) (*Steady, error) {
 	if err := e.validate(); err != nil {
 		return nil, err
 	}
@@ -43,16 +43,16 @@ func (f Firm) logK(interest float64) float64 {
 	return math.Log(f.Alpha/(interest+f.Depreciation)) / (1 - f.Alpha)
 }
 
-// Table is the steady state as one row, with the columns of [Path.Table].
-func (s *SteadyState) Table() *frame.Frame {
+// Frame is the steady state as one row, with the columns of [Path.Frame].
+func (s *Steady) Frame() *frame.Frame {
 	return tabulate([]Aggregates{s.Aggregates}).Drop("period")
 }
 
 // Life follows an adult of each family type who comes of age in the steady
 // state, with the columns of [Path.Life].
-func (s *SteadyState) Life() *frame.Frame {
+func (s *Steady) Life() *frame.Frame {
 	if s.planner == nil {
-		return frame.Failed(errors.New("olg: the steady state is empty; make one with Economy.SteadyState"))
+		return frame.Failed(errors.New("olg: the steady state is empty; make one with Economy.Steady"))
 	}
 	p := s.planner.newPlanner()
 	if err := p.face(s.planner.course, s.planner.markets); err != nil {
@@ -140,7 +140,7 @@ func (s *stationary) given(ctx context.Context, g guess) (guess, float64, error)
 
 // solve lets capital move the way that saving pushes it until the push reverses,
 // which finds a stable steady state, and then closes in on it.
-func (s *stationary) solve(ctx context.Context, g guess) (*SteadyState, error) {
+func (s *stationary) solve(ctx context.Context, g guess) (*Steady, error) {
 	const stride, reach = 0.04, 500
 	g, excess, err := s.given(ctx, g)
 	if err != nil {
@@ -174,7 +174,7 @@ func (s *stationary) solve(ctx context.Context, g guess) (*SteadyState, error) {
 	if err != nil {
 		return nil, err
 	}
-	state := &SteadyState{Aggregates: a, PopulationGrowth: s.growth - 1, GoodsGap: s.goodsGap(&a), guess: g, planner: s.planner}
+	state := &Steady{Aggregates: a, PopulationGrowth: s.growth - 1, GoodsGap: s.goodsGap(&a), guess: g, planner: s.planner}
 	if !(state.GoodsGap < 1e-8) {
 		return nil, fmt.Errorf("at an interest rate of %.3g the accounts lose their precision; move Household.Beta towards 1", a.Interest)
 	}
@@ -182,7 +182,7 @@ func (s *stationary) solve(ctx context.Context, g guess) (*SteadyState, error) {
 }
 
 // crossSection is what adults of each family type and age own in the steady state.
-func (s *SteadyState) crossSection() ([][]holdings, error) {
+func (s *Steady) crossSection() ([][]holdings, error) {
 	p := s.planner
 	owned := make([][]holdings, len(p.families))
 	for k := range owned {

@@ -48,7 +48,7 @@ func (e Economy) Solve(ctx context.Context, s Settings) (*Path, error) {
 type transition struct {
 	*planner
 	last      int // period solved; totals run one further, to give its investment
-	start     *SteadyState
+	start     *Steady
 	inherited [][]holdings // by family type and age in period 1, with accounts not yet indexed
 	courses   []course     // of every cohort alive in periods 1 to last+1, oldest first
 	people    [][]float64
@@ -64,7 +64,7 @@ type transition struct {
 }
 
 func (e Economy) newTransition(ctx context.Context, last int) (*transition, error) {
-	start, err := e.SteadyState(ctx)
+	start, err := e.Steady(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +112,7 @@ func (e Economy) newTransition(ctx context.Context, last int) (*transition, erro
 func (tr *transition) wanted() float64 { return tr.start.Spending / tr.start.scale() }
 
 // ending finds the final steady state near a guess.
-func (tr *transition) ending(ctx context.Context, near guess) (*SteadyState, error) {
+func (tr *transition) ending(ctx context.Context, near guess) (*Steady, error) {
 	s, err := tr.stationaryAt(tr.last)
 	if err != nil {
 		return nil, err

@@ -96,7 +96,7 @@ func TestLifeObeysTheEulerEquation(t *testing.T) {
 	for i := 1; i < len(c); i++ {
 		near(t, "growth", c[i]/c[i-1], 0.98*e.Demography.survival(i, 29+i)*(1+0.8*p.Periods[1+i].Interest), 1e-12)
 	}
-	if p.Life(-500).Err() == nil || new(Path).Table().Err() == nil || new(SteadyState).Life().Err() == nil {
+	if p.Life(-500).Err() == nil || new(Path).Frame().Err() == nil || new(Steady).Life().Err() == nil {
 		t.Error("an unknown cohort and an empty solution must fail")
 	}
 }
@@ -106,7 +106,7 @@ func TestCalibrateHitsItsTargets(t *testing.T) {
 		e := yearly()
 		e.Pension.Scheme = scheme
 		e = must(e.Calibrate(t.Context(), Targets{Interest: 0.05, Investment: 0.23, Hours: 0.45, Spending: 0.19}))(t)
-		s := must(e.SteadyState(t.Context()))(t)
+		s := must(e.Steady(t.Context()))(t)
 		near(t, "interest", s.Interest, 0.05, 1e-10)
 		near(t, "investment", s.Investment/s.Output, 0.23, 1e-10)
 		near(t, "hours", s.Hours/s.Workers, 0.45, 1e-10)

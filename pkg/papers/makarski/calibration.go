@@ -11,7 +11,7 @@ import (
 // opening is the baseline economy and its steady state of 2014.
 type opening struct {
 	economy olg.Economy
-	*olg.SteadyState
+	*olg.Steady
 }
 
 func open(ctx context.Context, p Params) (opening, error) {
@@ -19,7 +19,7 @@ func open(ctx context.Context, p Params) (opening, error) {
 	if err != nil {
 		return opening{}, err
 	}
-	state, err := economy.SteadyState(ctx)
+	state, err := economy.Steady(ctx)
 	return opening{economy, state}, err
 }
 

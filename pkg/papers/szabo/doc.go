@@ -5,7 +5,7 @@
 // model to study Hungary's Family Housing Allowance and four other scenarios.
 //
 // The paper leaves many inputs unstated, and the model replicates it only in
-// part. [Defaults] gives the literal reading and [Params.Read] two others; the
+// part. [Defaults] gives the literal reading and [Params.WithReading] two others; the
 // table "robustness" shows which results depend on a guess.
 //
 // [Solve] simulates the market under all six scenarios, and [SolveScenarios] under

@@ -17,7 +17,7 @@ import (
 
 func TestSurveyRevealsWhatMadeIt(t *testing.T) {
 	for _, reading := range []string{"literal", "calibrated"} {
-		truth := Defaults().Read(reading)
+		truth := Defaults().WithReading(reading)
 		exact, sampled, err := syntheticTargets(t.Context(), truth)
 		if err != nil || len(sampled.Values) != 20 {
 			t.Fatalf("%v, %v", sampled, err)

@@ -8,7 +8,7 @@ import (
 )
 
 func ExampleFixedPriceEffects() {
-	p := szabo.Defaults().Read("calibrated")
+	p := szabo.Defaults().WithReading("calibrated")
 	effects, err := szabo.FixedPriceEffects(context.Background(), p, "allowance")
 	if err != nil {
 		fmt.Println(err)

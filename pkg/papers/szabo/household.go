@@ -227,5 +227,5 @@ func (h *household) model(at prices) lifecycle.DiscreteModel[status, choice] {
 }
 
 func (h *household) solve(ctx context.Context, at prices) (*policy, error) {
-	return lifecycle.DiscreteSolve(ctx, h.model(at), lifecycle.DiscreteSettings{FirstValuesOnly: true})
+	return lifecycle.SolveDiscrete(ctx, h.model(at), lifecycle.DiscreteSettings{FirstValuesOnly: true})
 }

@@ -31,7 +31,7 @@ func TestExactDistributionMatchesReference(t *testing.T) {
 		{"literal", "baseline", row{1.861560, 1.637939, 2.076655, 1.985401}, row{0.065231, 0.060982, 0.005838, 0.000004}, row{0.739505, 0.794202, 0.987105, 0.999998}},
 		{"literal", "allowance", row{1.861858, 1.684925, 2.076683, 2.038988}, row{0.050454, 0.053437, 0.004734, 0.000009}, row{}},
 	} {
-		p := Defaults().Read(c.reading)
+		p := Defaults().WithReading(c.reading)
 		for e, life := range must(atFixedPrices(t.Context(), economyOf(p, c.scenario))) {
 			got := life.ByPeriod[p.reportPeriod()]
 			for name, pair := range map[string][2]float64{
@@ -50,13 +50,13 @@ func TestExactDistributionMatchesReference(t *testing.T) {
 func tiny(t *testing.T, p Params) (*household, *policy) {
 	h := newHousehold(economyOf(p, "allowance"), 0, false)
 	h.periods, h.grid = 2, []float64{-4000, 0, 8000}
-	return h, must(lifecycle.DiscreteSolve(t.Context(), h.model(tinyPrices), lifecycle.DiscreteSettings{}))
+	return h, must(lifecycle.SolveDiscrete(t.Context(), h.model(tinyPrices), lifecycle.DiscreteSettings{}))
 }
 
 var tinyPrices = prices{200, 100}
 
 func tinyReadings() []Params {
-	shifted := Defaults().Read("printed")
+	shifted := Defaults().WithReading("printed")
 	shifted.ChildBenefit = 675
 	unshifted := shifted
 	unshifted.UtilityShift = 0

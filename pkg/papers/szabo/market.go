@@ -40,7 +40,7 @@ type group struct {
 // households expect today's prices to last.
 func solveTown(ctx context.Context, economy Params) (*town, error) {
 	grids := [][]float64{numeric.LinearGrid(200, 700, economy.PricePoints), numeric.LinearGrid(50, 300, economy.PricePoints)} // Table 2
-	market, err := lifecycle.DiscreteMarketOn(grids, []float64{economy.CentralWeight, 1})
+	market, err := lifecycle.NewDiscreteMarket(grids, []float64{economy.CentralWeight, 1})
 	if err != nil {
 		return nil, err
 	}

@@ -140,16 +140,16 @@ func Defaults() Params {
 		LowHigh:  Entrants{119, 0.37, 0.47, 0.75, 0.20, 0.25},
 		HighLow:  Entrants{56, 0.42, 0.57, 0.68, 0.22, 0.56},
 		HighHigh: Entrants{138, 0.34, 0.62, 0.49, 0.26, 0.23},
-	}.Read("literal")
+	}.WithReading("literal")
 }
 
-// Read returns the parameters under another reading of the paper. Setting the
+// WithReading returns the parameters under another reading of the paper. Setting the
 // field Reading alone changes nothing else.
 //
 //   - literal follows the printed equations and fits the two unstated costs of children.
 //   - printed mends the equations' evident slips and fits nothing.
 //   - calibrated is printed with four constants fitted to the baseline.
-func (p Params) Read(reading string) Params {
+func (p Params) WithReading(reading string) Params {
 	p.Reading, p.ConsumptionPrice, p.LowLow.Children, p.OldIncome = reading, 1552.5, 1.15, 1
 	if reading == "literal" {
 		p.ChildBenefit, p.StatutoryBenefit, p.BirthCost = 1700, false, 1400
@@ -169,4 +169,4 @@ func (p Params) Read(reading string) Params {
 }
 
 // ApplyPreset implements param.Presetter.
-func (p *Params) ApplyPreset(string) { *p = p.Read(p.Reading) }
+func (p *Params) ApplyPreset(string) { *p = p.WithReading(p.Reading) }

@@ -115,7 +115,7 @@ func TestTinyCaseEqualsEnumeration(t *testing.T) {
 // randomEconomy has the allowance, with its conditions and the credit market drawn at random.
 func randomEconomy(seed int) Params {
 	random := rand.New(rand.NewPCG(uint64(seed), 1))
-	p := Defaults().Read([]string{"literal", "calibrated", "printed"}[seed%3])
+	p := Defaults().WithReading([]string{"literal", "calibrated", "printed"}[seed%3])
 	p.PricePoints, p.SavingsPoints, p.Runs = 2, 11, 4
 	if seed >= 3 {
 		p.Interest, p.DownPayment = 0.08*random.Float64(), 0.1+0.6*random.Float64()
@@ -166,8 +166,8 @@ func TestOptionalAllowanceLowersNoValue(t *testing.T) {
 		without.Allowance = Allowance{}
 		at := []prices{{350, 250}, {200, 50}, {300, 100}, {700, 150}, {400, 300}}[seed%5]
 		offered, plain := newHousehold(with, education(seed%4), false), newHousehold(without, education(seed%4), false)
-		after := must(lifecycle.DiscreteSolve(t.Context(), offered.model(at), lifecycle.DiscreteSettings{}))
-		before := must(lifecycle.DiscreteSolve(t.Context(), plain.model(at), lifecycle.DiscreteSettings{}))
+		after := must(lifecycle.SolveDiscrete(t.Context(), offered.model(at), lifecycle.DiscreteSettings{}))
+		before := must(lifecycle.SolveDiscrete(t.Context(), plain.model(at), lifecycle.DiscreteSettings{}))
 		gains, losses := 0, 0
 		for _, s := range plain.statuses {
 			for _, savings := range plain.grid {

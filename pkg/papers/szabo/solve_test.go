@@ -79,7 +79,7 @@ func TestMarketSimulationAgreesWithExactDistribution(t *testing.T) {
 	p := economyOf(Defaults(), "allowance")
 	p.PricePoints, p.SavingsPoints, p.Runs = 2, 11, 60
 	town := must(solveTown(t.Context(), p))
-	town.market = must(lifecycle.DiscreteMarketOn([][]float64{{350}, {250}}, nil))
+	town.market = must(lifecycle.NewDiscreteMarket([][]float64{{350}, {250}}, nil))
 	for i := range town.groups {
 		town.groups[i].policies = []*policy{must(town.groups[i].solve(t.Context(), p.fixedPrices()))}
 	}
