@@ -9,7 +9,8 @@ import (
 	"io/fs"
 )
 
-//go:embed go.mod go.sum LICENSE pkg internal notebooks
+//go:embed go.mod go.sum LICENSE pkg internal
+//go:embed notebooks/start.ipynb notebooks/course notebooks/guides notebooks/papers
 var source embed.FS
 
 // Source is what a notebook can import, with the notebooks themselves.

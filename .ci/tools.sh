@@ -3,6 +3,7 @@
 TOOLS=${HEARTH_CI_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/hearth-ci}
 mkdir -p "$TOOLS/bin"
 export PATH="$TOOLS/bin:$PATH"
+export CGO_ENABLED=0 # one setting throughout, so that nothing is compiled twice
 
 # need_debian PACKAGE... installs the Debian packages that are missing.
 need_debian() {

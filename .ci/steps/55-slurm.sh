@@ -4,7 +4,7 @@ need_debian slurmctld slurmd slurm-client munge iproute2
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-CGO_ENABLED=0 go build -o "$scratch/hearth" ./cmd/hearth
+go build -o "$scratch/hearth" ./cmd/hearth
 go test -c -o "$scratch/" ./pkg/run ./cmd/hearth
 
 # The partition is down while the submitter and one task are killed, so both

@@ -35,6 +35,7 @@ func (p *plot) echartsOptions(l layout) map[string]any {
 		labels["rotate"] = slantAngle
 	} else if l.labelWidth > 0 {
 		labels["interval"], labels["width"], labels["overflow"] = 0, l.labelWidth, "break"
+		labels["lineHeight"] = lineHeight
 	}
 	baseAxis["splitLine"], sideAxis["splitLine"] = object{"show": p.horizontal}, object{"show": !side.isCategory}
 	baseAxis["axisLine"], sideAxis["axisLine"] = object{"show": true, "onZero": false}, object{"show": false, "onZero": false}
