@@ -153,6 +153,6 @@ func loanFigure(s *Solution) *chart.Chart {
 		rows.Add(label, s.loan.sum(bracket, stay, own).Count/1000, s.loan.sum(bracket, rent, own).Count/1000, paper/1000)
 	}
 	return chart.Bars(rows.Frame(), "age", "stay", "rent").Named("Would have stayed", "Would have moved and rented").Stacked().
-		Points(rows.Frame(), "age", "paper").Named("Table 13").
+		Points(rows.Frame(), "age", "paper").Named("The paper's Table 13").
 		X(ageAxis).Y("Extra owners in four years (thousands)").Note(loanNote)
 }
