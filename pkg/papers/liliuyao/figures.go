@@ -71,7 +71,7 @@ func byCohortAndState(measure int) func(*frame.Frame) *chart.Chart {
 			panels = append(panels, chart.Lines(profiles.Where("cohort", cohort).Where("states", "cheap", "dear"), "year", profileColumns[measure][0]).
 				By("states").Title("B"+cohort[1:]).Y(profileColumns[measure][1]))
 		}
-		return chart.Panels(panels...).Note(syntheticNote)
+		return chart.Panels(panels...).Note(syntheticNote + " Each panel has its own scale.")
 	}
 }
 

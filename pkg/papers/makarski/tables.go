@@ -54,7 +54,7 @@ var (
 			return eachReading(o.Gain, func(w olg.Worth) float64 { return 100 * w.OfSpending })
 		})
 	tableScenarios = byScenario("Shares of families at the height of the reform. Where one_margin is no, the named margin cannot reach the fertility and the other does the rest. "+
-		"Welfare is in % of consumption, over all cohorts, without the fiscal gain.",
+		"Welfare is in % of consumption, family for family and over all cohorts, so without the cost of a larger family or the fiscal gain.",
 		[]string{"s0", "s1", "s2", "s3_plus", "one_margin", "welfare_pct"}, func(o outcome) []any {
 			return []any{o.Shares[0], o.Shares[1], o.Shares[2], o.Shares[3], map[bool]string{true: "yes", false: "no"}[o.Pure], 100 * o.Welfare}
 		})
