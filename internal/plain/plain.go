@@ -35,12 +35,12 @@ type walker struct {
 }
 
 func (w walker) number(bits uint64) {
-	w.out.Write(binary.LittleEndian.AppendUint64(w.out.AvailableBuffer(), bits))
+	_, _ = w.out.Write(binary.LittleEndian.AppendUint64(w.out.AvailableBuffer(), bits)) // to a hash or to memory
 }
 
 func (w walker) text(s string) {
 	w.number(uint64(len(s)))
-	w.out.WriteString(s)
+	_, _ = w.out.WriteString(s)
 }
 
 func (w walker) walk(v reflect.Value, depth int) error {

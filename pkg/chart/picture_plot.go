@@ -132,10 +132,10 @@ func (s *sheet) marks(p *plot, area plotArea) {
 }
 
 // runs lists the stretches [from, to) of a series that have no missing value.
-func (r *series) runs() (runs [][2]int) {
+func (s *series) runs() (runs [][2]int) {
 	from := 0
-	for i := 0; i <= len(r.x); i++ {
-		if i == len(r.x) || math.IsNaN(r.x[i]) || math.IsNaN(r.y[i]) || r.z != nil && math.IsNaN(r.z[i]) {
+	for i := 0; i <= len(s.x); i++ {
+		if i == len(s.x) || math.IsNaN(s.x[i]) || math.IsNaN(s.y[i]) || s.z != nil && math.IsNaN(s.z[i]) {
 			if i > from {
 				runs = append(runs, [2]int{from, i})
 			}

@@ -131,9 +131,10 @@ func (s *script) apply(statement modfile.Statement) error {
 	case modfile.Assignment:
 		s.assign(statement, true)
 	case modfile.Block:
-		if statement.Name == "endval" {
+		switch statement.Name {
+		case "endval":
 			s.before = s.clone()
-		} else if statement.Name == "histval" {
+		case "histval":
 			s.history = []dated{}
 		}
 		for _, a := range statement.Assignments {

@@ -68,11 +68,11 @@ func fitBinary(l link, data *frame.Frame, formula string, options []Option) (*Re
 	if floats.Min(d.y) == floats.Max(d.y) {
 		return nil, fmt.Errorf("the outcome %s is %g in every usable row, so there is nothing to explain", d.outcome.label, d.y[0])
 	}
-	_, independent, err := d.independent(d.formula.regressors, "regressors")
+	_, independent, err := d.independent(d.regressors, "regressors")
 	if err != nil {
 		return nil, err
 	}
-	if m.x, err = d.expand(d.formula.regressors, d.values, d.rows); err != nil {
+	if m.x, err = d.expand(d.regressors, d.values, d.rows); err != nil {
 		return nil, err
 	}
 	m.x = m.x.only(independent.kept)

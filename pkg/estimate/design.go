@@ -272,7 +272,7 @@ func (d *design) predictor(kept []int, coefficients []float64, link func(float64
 		if err := data.Err(); err != nil {
 			return nil, err
 		}
-		variables := slices.Concat(d.formula.regressors...)
+		variables := slices.Concat(d.regressors...)
 		values, err := readAll(data, variables)
 		if err != nil {
 			return nil, err
@@ -293,7 +293,7 @@ func (d *design) predictor(kept []int, coefficients []float64, link func(float64
 				}
 			}
 		}
-		x, err := d.expand(d.formula.regressors, values, rows)
+		x, err := d.expand(d.regressors, values, rows)
 		if err != nil {
 			return nil, err
 		}

@@ -20,7 +20,7 @@ type firstStage struct {
 // instrument replaces each endogenous regressor by its prediction from the instruments.
 func (d *design) instrument(x regressors) (*firstStage, *normalEquations, error) {
 	// The regressors come first, so that a redundant instrument is the one dropped.
-	outside := func(t term) bool { return !hasTerm(d.formula.regressors, t) }
+	outside := func(t term) bool { return !hasTerm(d.regressors, t) }
 	inside := func(t term) bool { return !outside(t) }
 	ordered := slices.Concat(slices.DeleteFunc(slices.Clone(d.instruments), outside), slices.DeleteFunc(slices.Clone(d.instruments), inside))
 	z, instruments, err := d.independent(ordered, "instruments")

@@ -48,7 +48,7 @@ func IV(data *frame.Frame, formula string, options ...Option) (*Result, error) {
 	if len(d.instruments) == 0 {
 		return nil, errors.New(`IV needs instruments after a bar, as in "y ~ x + age | z + age"`)
 	}
-	if !hasTerm(d.formula.regressors, term{}) {
+	if !hasTerm(d.regressors, term{}) {
 		d.instruments = slices.DeleteFunc(d.instruments, func(t term) bool { return len(t) == 0 })
 	}
 	return d.fitLinear("Two-stage least squares")
@@ -102,7 +102,7 @@ func (d *design) independent(terms []term, what string) (regressors, *normalEqua
 }
 
 func (d *design) fitLinear(method string) (*Result, error) {
-	x, e, err := d.independent(d.formula.regressors, "regressors")
+	x, e, err := d.independent(d.regressors, "regressors")
 	if err != nil {
 		return nil, err
 	}
@@ -159,7 +159,7 @@ func (d *design) fitLinear(method string) (*Result, error) {
 func (d *design) addFitStatistics(r *Result, transformed []float64, squares float64, freedom int) {
 	// Without an intercept, or dummies that add up to one, variation is measured from zero.
 	mean, centred, total := floats.Dot(d.w, d.y)/floats.Sum(d.w), 1, 0.0
-	if d.effect == nil && !slices.ContainsFunc(d.formula.regressors, func(t term) bool { return len(t) == 0 || len(t) == 1 && d.levels[t[0]] != nil }) {
+	if d.effect == nil && !slices.ContainsFunc(d.regressors, func(t term) bool { return len(t) == 0 || len(t) == 1 && d.levels[t[0]] != nil }) {
 		mean, centred = 0, 0
 	}
 	for i, w := range d.w {

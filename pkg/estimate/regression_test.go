@@ -79,7 +79,7 @@ func TestBadRegressionsAreRefused(t *testing.T) {
 	data := workers(1)
 	second := func(_ *estimate.Result, err error) error { return err }
 	for formula, want := range map[string]string{
-		"": `no "~"`, "y ~": "it ends where", "y ~ x^2": "inside I(", "y ~ log(x": `")"`, "y ~ lg(x)": `"log"`, "y ~ yaer": `"year"`,
+		"": `no "~"`, "y ~": "it ends where", "y ~ x^2": "inside I(", "y ~ log(x": `")"`, "y ~ lg(x)": `"log"`, "y ~ yearr": `"year"`,
 		"area ~ x": "holds categories", "y ~ log(area)": "text", "y ~ x | z": "use IV", "y ~ 0": "no regressors", "y ~ log(-w)": "none of the",
 		"y ~ C(x)": "too few", "y ~ I(x*1e200)": "too extreme", "y ~ C(x):C(z)": "FixedEffects",
 	} {

@@ -9,7 +9,7 @@ import (
 )
 
 // A renter saves up for a house that costs 6, with no mortgage to be had.
-func ExampleDiscreteSolve() {
+func ExampleSolveDiscrete() {
 	model := lifecycle.DiscreteModel[string, string]{
 		Ages:     lifecycle.Ages{First: 25, Last: 64},
 		Discount: 0.96,

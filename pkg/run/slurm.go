@@ -129,7 +129,7 @@ func (c *cluster) dispatch(ctx context.Context, b Batch) ([]Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer unlock()
+	defer func() { _ = unlock() }() // the lock also ends with the process
 	s := newSubmission(c, b, program.hash)
 	if b.abandon == nil {
 		path := c.journalPath(program.hash)

@@ -35,27 +35,27 @@ func lastDigit(printed string) float64 {
 	return math.Pow10(power - len(fraction))
 }
 
-func (c *entry) verdict(columnUnit float64) Verdict {
-	gap := math.Abs(c.computed - c.published)
+func (e *entry) verdict(columnUnit float64) Verdict {
+	gap := math.Abs(e.computed - e.published)
 	switch {
-	case c.role != "":
-		return c.role
+	case e.role != "":
+		return e.role
 	case gap <= columnUnit*roundOff:
 		return Exact
-	case gap <= closeShare*math.Abs(c.published)*roundOff && c.changeIsRight():
+	case gap <= closeShare*math.Abs(e.published)*roundOff && e.changeIsRight():
 		return Close
 	}
 	return Differs
 }
 
-func (c *entry) changeIsRight() bool {
-	if c.baseline == nil {
+func (e *entry) changeIsRight() bool {
+	if e.baseline == nil {
 		return true
 	}
 	largest := 0.0
-	for _, peer := range c.series {
+	for _, peer := range e.series {
 		largest = max(largest, math.Abs(peer.published-peer.baseline.published))
 	}
-	miss := (c.computed - c.baseline.computed) - (c.published - c.baseline.published)
+	miss := (e.computed - e.baseline.computed) - (e.published - e.baseline.published)
 	return math.Abs(miss) <= closeShare*largest*roundOff
 }

@@ -74,7 +74,7 @@ func (s *session) plan(ctx context.Context, first int) error {
 		c.program.mains = append(c.program.mains, own)
 	}
 	s.compileAhead(ctx, programs)
-	return nil
+	return nil //nolint:nilerr // a later cell's fault is reported when its turn comes
 }
 
 // needsOwnProgram reports whether the memo would hash this cell's main. Sharing

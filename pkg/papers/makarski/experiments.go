@@ -143,7 +143,7 @@ func sensitivity(ctx context.Context, p Params) (*frame.Frame, error) {
 		if err != nil {
 			return nil, err
 		}
-		return frame.Stack(rows...).Decimals(3).Noted(fmt.Sprintf("Fertility %+.4g%%, %s. Each row is calibrated and solved anew. "+
+		return frame.Stack(rows...).Decimals(3).Noted(fmt.Sprintf("Fertility %+.4g%%, %s. Each row is solved anew, and calibrated anew unless it uses the printed parameters. "+
 			"The columns intensive and extensive are the gain per adult on each margin; aggregate and per_head are on the intensive margin; "+
 			"all in %% of discounted GDP. %s", 100*p.Change, p.Duration, ours)), nil
 	})

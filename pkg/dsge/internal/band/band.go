@@ -175,9 +175,10 @@ const plansKept = 4
 func (lu *LU) eliminate(t int, carried *shape, input []float64) error {
 	f := &lu.fronts[t]
 	plans := &carried.plans[middle]
-	if t == lu.periods-1 {
+	switch t {
+	case lu.periods - 1:
 		plans = &carried.plans[closing]
-	} else if t == 0 {
+	case 0:
 		plans = &carried.plans[opening]
 	}
 	for i, p := range *plans {
