@@ -146,6 +146,9 @@ func (q problem) estimatesTable(ctx context.Context, r *estimate.Result) (*frame
 	}
 	_, title, note := r.Table().Caption()
 	note = strings.Replace(note, "; low and high bound the 95% interval", "", 1) // this table has no such columns
+	if slices.Contains(r.Names, "beta") && slices.Contains(r.Names, "gamma") {
+		note = "beta and gamma trade off along a curved valley, and their standard errors are too small: do not rely on either alone. " + note
+	}
 	if lost != nil {
 		note = fmt.Sprintf("Not identified by these data, the 95%% interval being too wide to be of use: %s. %s", strings.Join(lost, ", "), note)
 	}
