@@ -17,7 +17,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/atomicfile"
 	"github.com/hearth-econ/hearth/internal/notebook"
 	"github.com/hearth-econ/hearth/internal/testenv"
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // realLab is a new workspace and an empty memo, with the JupyterLab and the Go
@@ -26,7 +26,7 @@ type realLab struct{ workspace, home string }
 
 func newRealLab(t *testing.T) realLab {
 	t.Helper()
-	cache, err := run.CacheDir()
+	cache, err := work.CacheDir()
 	check(t, err)
 	t.Setenv("PATH", os.Getenv("PATH")+string(os.PathListSeparator)+filepath.Join(cache, "lab", "bin"))
 	t.Setenv("HEARTH_SKIP_GONB", "1")

@@ -12,6 +12,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
 	"github.com/hearth-econ/hearth/internal/catalog"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -53,7 +54,7 @@ func Replicate(ctx context.Context, outDir string, names ...string) (*frame.Fram
 
 type replication struct {
 	outDir, folder string
-	papers         []paper.Any
+	papers         []catalog.Paper
 
 	jobs   []*job // the papers', in order, and then the policy lab's
 	report site.Replication
@@ -63,7 +64,7 @@ func (r *replication) run(ctx context.Context) (*frame.Frame, error) {
 	if err := r.prepare(); err != nil {
 		return nil, err
 	}
-	r.report.FromNothing = slices.Contains(run.Environment(ctx), "HEARTH_NO_CACHE=true")
+	r.report.FromNothing = slices.Contains(work.Environment(ctx), "HEARTH_NO_CACHE=true")
 	started, bar := time.Now(), show.Progress("running", 0)
 	defer bar.Done()
 	err := run.Each(run.WithWorkers(ctx, min(run.Workers(ctx), mostAtOnce)), len(r.jobs), func(_, i int) error {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/hearth-econ/hearth/internal/catalog"
 	"github.com/hearth-econ/hearth/internal/notebook"
 	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -16,8 +17,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/score"
 )
 
-func madeUpPaper(name string) paper.Any {
-	return &paper.Spec[struct{}]{
+func madeUpPaper(name string) catalog.Paper {
+	return catalog.Of(&paper.Spec[struct{}]{
 		Info: paper.Info{Name: name, Authors: "Authors of " + name, Title: "<Title>", Data: "Made-up data."},
 		Score: func(context.Context) (*frame.Frame, error) {
 			card := score.New(name, "table,row,column,value\nT1,a,x,1.00\nT1,b,x,2.00\nT1,c,x,3.00\n")
@@ -28,7 +29,7 @@ func madeUpPaper(name string) paper.Any {
 			card.Claim("falls", false, 1, "Rents fall.")
 			return card.Frame()
 		},
-	}
+	})
 }
 
 // replicated writes a site of a sound paper, a broken one and a policy lab.
@@ -41,7 +42,7 @@ func replicated(t *testing.T) (out string, err error) {
 	} {
 		check(t, notebook.New("%env FIRST cell", source).Write(filepath.Join(folder, name+".ipynb")))
 	}
-	r := replication{outDir: out, folder: folder, papers: []paper.Any{madeUpPaper("broken"), madeUpPaper("sound")}}
+	r := replication{outDir: out, folder: folder, papers: []catalog.Paper{madeUpPaper("broken"), madeUpPaper("sound")}}
 	r.report.Everything = true
 	_, err = r.run(run.WithSeed(t.Context(), 77))
 	return out, err
@@ -49,7 +50,7 @@ func replicated(t *testing.T) (out string, err error) {
 
 func TestOnePapersFailureSparesTheOthers(t *testing.T) {
 	out, err := replicated(t)
-	wantError(t, err, "broken.ipynb: cell 2")
+	testenv.WantError(t, err, "broken.ipynb: cell 2")
 	for file, parts := range map[string][]string{
 		"index.html":      {"The run failed", "1 of 2", "2 of 2", "&lt;Title&gt;", "does not hold</b><span>Rents fall.", "policy-lab.html"},
 		"statement.html":  {"hearth replicate --seed 77", "Made-up data.", `sound.html#cell-2">2</a></td><td>table</td><td>Rents`},

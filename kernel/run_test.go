@@ -45,15 +45,6 @@ func saved(t *testing.T, cells ...string) string {
 	return path
 }
 
-func wantError(t *testing.T, err error, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if err == nil || !strings.Contains(err.Error(), part) {
-			t.Errorf("the error is %v; want it to mention %q", err, part)
-		}
-	}
-}
-
 // checkConformance holds an executed conformance notebook to its own text.
 func checkConformance(t *testing.T, book *notebook.Notebook) {
 	for i, cell := range book.Cells {
@@ -100,7 +91,7 @@ func TestRunWritesPageNotebookAndTables(t *testing.T) {
 	), t.TempDir()
 	var transcript strings.Builder
 	err := Run(run.WithSeed(t.Context(), 42), path, out, &transcript)
-	wantError(t, err, "book.ipynb: cell 4: beta is too large")
+	testenv.WantError(t, err, "book.ipynb: cell 4: beta is too large")
 	if got := transcript.String(); !strings.HasPrefix(got, "seed 42\nn\n1\n\nafter\n") || strings.Contains(got, "never") {
 		t.Errorf("the transcript is %q", got)
 	}
@@ -122,15 +113,15 @@ func TestErrorsNameTheCellAndTheFix(t *testing.T) {
 		"%wasm":                      {"cell 2, line 1 uses %wasm", "hearth lab"},
 		"%%writefile a.txt\nhello":   {"%%writefile"},
 	} {
-		wantError(t, Run(t.Context(), saved(t, "%env FIRST cell", source), t.TempDir(), io.Discard), want...)
+		testenv.WantError(t, Run(t.Context(), saved(t, "%env FIRST cell", source), t.TempDir(), io.Discard), want...)
 	}
 }
 
 func TestRunNeverReplacesItsInput(t *testing.T) {
 	path := saved(t, "%%\nfmt.Println(1)")
 	before := readText(t, path)
-	wantError(t, Run(t.Context(), path, filepath.Dir(path), io.Discard), "would replace", "--out")
-	wantError(t, Run(t.Context(), path, path, io.Discard), "cannot write", "--out")
+	testenv.WantError(t, Run(t.Context(), path, filepath.Dir(path), io.Discard), "would replace", "--out")
+	testenv.WantError(t, Run(t.Context(), path, path, io.Discard), "cannot write", "--out")
 	if readText(t, path) != before {
 		t.Error("the notebook changed")
 	}
@@ -146,7 +137,7 @@ func TestInterruptEndsACellThatIgnoresIt(t *testing.T) {
 			}
 		}
 	}()
-	wantError(t, Run(ctx, path, out, io.Discard), "canceled")
+	testenv.WantError(t, Run(ctx, path, out, io.Discard), "canceled")
 	if left, _ := os.ReadDir(out); len(left) > 0 {
 		t.Errorf("an interrupted run left %v", left)
 	}

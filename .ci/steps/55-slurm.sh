@@ -5,7 +5,7 @@ need_debian slurmctld slurmd slurm-client munge iproute2
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 go build -o "$scratch/hearth" ./cmd/hearth
-go test -c -o "$scratch/" ./pkg/run ./cmd/hearth
+go test -c -o "$scratch/" ./internal/work ./cmd/hearth
 
 # The partition is down while the submitter and one task are killed, so both
 # kills come before the end however fast the machine is.
@@ -34,7 +34,7 @@ sweep_a_paper() {
 
 on_the_cluster() {
   (cd "$1"; HEARTH_CACHE=$1/cache sweep_a_paper)
-  (cd pkg/run && "$1/run.test" -test.v -test.parallel 4 -test.run '^TestSlurm')
+  (cd internal/work && "$1/work.test" -test.v -test.parallel 4 -test.run '^TestSlurm')
   (cd cmd/hearth && "$1/hearth.test" -test.v -test.run '^TestSlurm')
 }
 

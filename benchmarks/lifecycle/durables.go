@@ -71,8 +71,8 @@ func eulerError(ctx context.Context, model *lifecycle.Model, sol *lifecycle.Solu
 		return math.Pow(d.Consumption, power) * math.Pow(d.Stock+0.01, -0.1)
 	}
 	who, risk := classics.DurablesPopulation(eulerHouseholds), model.Shocks[0]
-	means, err := lifecycle.Means(ctx, who.Households, 1, func(i int, random *rand.Rand, tally *lifecycle.Tally) error {
-		now, err := sol.Decide(who.Draw(i, random))
+	means, err := lifecycle.SimulateMeans(ctx, who.Households, 1, func(i int, random *rand.Rand, tally *lifecycle.Tally) error {
+		now, err := sol.Decide(who.StartEach(i, random))
 		for err == nil && now.Age < model.Ages.Last {
 			var drawn lifecycle.Decision
 			expected, luck := 0.0, random.Float64()

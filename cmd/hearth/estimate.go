@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hearth-econ/hearth/internal/catalog"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -88,12 +89,12 @@ func estimateCommand() *cobra.Command {
 	return cmd
 }
 
-func datasetsOf(p paper.Any) []string {
+func datasetsOf(p catalog.Paper) []string {
 	names, _ := p.DataColumns().Texts("dataset") // the column is always there
 	return slices.Compact(names)
 }
 
-func writeExamples(cmd *cobra.Command, p paper.Any, settings []string, dir string) error {
+func writeExamples(cmd *cobra.Command, p catalog.Paper, settings []string, dir string) error {
 	for _, dataset := range datasetsOf(p) {
 		data, err := p.ExampleData(cmd.Context(), dataset, settings)
 		if err != nil {
@@ -108,7 +109,7 @@ func writeExamples(cmd *cobra.Command, p paper.Any, settings []string, dir strin
 	return nil
 }
 
-func examplePrefix(p paper.Any) string {
+func examplePrefix(p catalog.Paper) string {
 	if p.About().Targets != "" {
 		return "printed_"
 	}
@@ -116,7 +117,7 @@ func examplePrefix(p paper.Any) string {
 }
 
 // readDatasets gives each file's columns the spelling that the paper documents.
-func readDatasets(cmd *cobra.Command, p paper.Any, paths []string, options files.Options) ([]*frame.Frame, error) {
+func readDatasets(cmd *cobra.Command, p catalog.Paper, paths []string, options files.Options) ([]*frame.Frame, error) {
 	datasets := datasetsOf(p)
 	if len(paths) > 0 && len(paths) != len(datasets) {
 		return nil, usageError{fmt.Errorf("%s takes one --data for each of: %s (%d given); --columns describes them",

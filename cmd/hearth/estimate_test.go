@@ -19,9 +19,9 @@ import (
 
 // In a Slurm task the test binary is the command. It knows one more paper, valleys.
 func TestMain(m *testing.M) {
-	findPaper = func(name string) (paper.Any, error) {
+	findPaper = func(name string) (catalog.Paper, error) {
 		if name == valleys.Name {
-			return valleys, nil
+			return catalog.Of(valleys), nil
 		}
 		return catalog.Find(name)
 	}
@@ -98,7 +98,7 @@ func TestSlurmEstimatesAsThisMachineDoes(t *testing.T) {
 		}
 		defer os.RemoveAll(standIn)
 		t.Setenv("STANDIN", standIn)
-		t.Setenv("PATH", filepath.Join(testenv.Root(t), "pkg/run/testdata/slurm")+string(os.PathListSeparator)+os.Getenv("PATH"))
+		t.Setenv("PATH", filepath.Join(testenv.Root(t), "internal/work/testdata/slurm")+string(os.PathListSeparator)+os.Getenv("PATH"))
 	}
 	defer func(args []string) { os.Args = args }(os.Args)
 	for _, search := range []string{"multistart --points 8 --starts 2", "evolution --points 6 --generations 1"} {

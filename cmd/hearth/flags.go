@@ -9,8 +9,8 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/catalog"
 	"github.com/hearth-econ/hearth/internal/suggest"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
-	"github.com/hearth-econ/hearth/pkg/paper"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
@@ -22,13 +22,13 @@ func addSharedFlags(root *cobra.Command) func(*cobra.Command) error {
 	seed := flags.Uint64("seed", 1, "seed `N` of all random draws")
 	noCache := flags.Bool("no-cache", false, "neither read nor write the disk memo")
 	return func(cmd *cobra.Command) error {
-		ctx, err := run.FromEnvironment(cmd.Context())
+		ctx, err := work.FromEnvironment(cmd.Context())
 		if err != nil {
 			return err
 		}
 		if flags.Changed("workers") {
-			if *workers < 1 || *workers > run.MaxWorkers {
-				return fmt.Errorf("--workers is %d; choose from 1 to %d", *workers, run.MaxWorkers)
+			if *workers < 1 || *workers > work.MaxWorkers {
+				return fmt.Errorf("--workers is %d; choose from 1 to %d", *workers, work.MaxWorkers)
 			}
 			ctx = run.WithWorkers(ctx, *workers)
 		}
@@ -75,7 +75,7 @@ func addSetFlag(cmd *cobra.Command) *[]string {
 var findPaper = catalog.Find
 
 // paperWith finds a paper and checks settings against its parameters.
-func paperWith(name string, settings []string) (paper.Any, error) {
+func paperWith(name string, settings []string) (catalog.Paper, error) {
 	p, err := findPaper(name)
 	if err == nil {
 		_, err = p.Parameters(settings)

@@ -35,7 +35,7 @@ func TestCommandLineKeepsItsPromise(t *testing.T) {
 		add("format %s", name)
 	}
 	for _, p := range catalog.All() {
-		tables, _ := p.Contents().Texts("name")
+		tables, _ := p.TableNames().Texts("name")
 		for _, table := range tables {
 			add("%s --table %s", p.About().Name, table)
 		}

@@ -50,7 +50,7 @@ func (s *solveFlags) paper(cmd *cobra.Command, name string) error {
 	case len(s.defines) > 0:
 		return usageError{errors.New("-D is for .mod files; change a paper's parameters with --set")}
 	case s.tables:
-		return s.format.print(cmd, p.Contents())
+		return s.format.print(cmd, p.TableNames())
 	case s.list:
 		params, err := p.Parameters(*s.settings)
 		if err != nil {
@@ -58,7 +58,7 @@ func (s *solveFlags) paper(cmd *cobra.Command, name string) error {
 		}
 		return s.format.print(cmd, param.Table(params).Rename("value", "default"))
 	}
-	if err := checkTable(s.table, p.Contents()); err != nil {
+	if err := checkTable(s.table, p.TableNames()); err != nil {
 		return err
 	}
 	result, err := p.Tabulate(cmd.Context(), s.table, *s.settings)

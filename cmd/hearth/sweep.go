@@ -43,7 +43,7 @@ func sweepCommand() *cobra.Command {
 		if design.Dir == "" {
 			return usageError{errors.New("name a folder for the results with --out")}
 		}
-		if err := checkTable(*table, p.Contents()); err != nil {
+		if err := checkTable(*table, p.TableNames()); err != nil {
 			return err
 		}
 		ctx, err := executor.context(cmd, filepath.Join(design.Dir, "slurm"))

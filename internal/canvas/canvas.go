@@ -48,6 +48,10 @@ type Shape struct {
 	Bold   bool
 }
 
+// OfChart lays out a *chart.Chart. Package chart sets it, so that the file writers
+// reach the shapes and users' programs do not come to depend on them.
+var OfChart func(any) (*Picture, error)
+
 // Picture is shapes on a white ground, drawn in order.
 type Picture struct {
 	Width, Height float64

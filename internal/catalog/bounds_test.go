@@ -13,7 +13,6 @@ import (
 	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
-	"github.com/hearth-econ/hearth/pkg/paper"
 	"github.com/hearth-econ/hearth/pkg/param"
 )
 
@@ -26,7 +25,7 @@ var small = map[string][]string{
 	"szabo":    {"price_points=2", "savings_points=5", "runs=2", "households=20"},
 }
 
-func parametersOf(t *testing.T, p paper.Any) []param.Info {
+func parametersOf(t *testing.T, p Paper) []param.Info {
 	t.Helper()
 	defaults, err := p.Parameters(nil)
 	if err != nil {
@@ -61,7 +60,7 @@ func TestEveryParameterIsRefusedPastItsBounds(t *testing.T) {
 
 // extremes sets each number to each bound, or just inside one that is excluded,
 // and each switch to each position.
-func extremes(t *testing.T, p paper.Any) (settings []string) {
+func extremes(t *testing.T, p Paper) (settings []string) {
 	for _, info := range parametersOf(t, p) {
 		values := info.Choices
 		if info.Text == "true" || info.Text == "false" {
@@ -87,7 +86,7 @@ func extremes(t *testing.T, p paper.Any) (settings []string) {
 }
 
 // solveAt wants an accuracy report without holes, or an error in the model's own terms.
-func solveAt(t *testing.T, p paper.Any, setting string) {
+func solveAt(t *testing.T, p Paper, setting string) {
 	// The largest sizes take minutes. They must stop when asked, or the test times out.
 	ctx, stop := context.WithTimeout(t.Context(), 5*time.Second)
 	defer stop()

@@ -6,20 +6,30 @@ import (
 	"slices"
 
 	"github.com/hearth-econ/hearth/internal/suggest"
-	"github.com/hearth-econ/hearth/pkg/paper"
+	"github.com/hearth-econ/hearth/pkg/papers/gobillon"
+	"github.com/hearth-econ/hearth/pkg/papers/janicko"
+	"github.com/hearth-econ/hearth/pkg/papers/liliuyao"
+	"github.com/hearth-econ/hearth/pkg/papers/makarski"
+	"github.com/hearth-econ/hearth/pkg/papers/szabo"
 )
 
-var papers []paper.Any
+var papers = []Paper{
+	Of(gobillon.Paper),
+	Of(janicko.Paper),
+	Of(liliuyao.Paper),
+	Of(makarski.Paper),
+	Of(szabo.Paper),
+}
 
 // All returns every paper, by name.
-func All() []paper.Any {
-	return slices.SortedFunc(slices.Values(papers), func(a, b paper.Any) int {
+func All() []Paper {
+	return slices.SortedFunc(slices.Values(papers), func(a, b Paper) int {
 		return cmp.Compare(a.About().Name, b.About().Name)
 	})
 }
 
 // Find returns the paper of that name.
-func Find(name string) (paper.Any, error) {
+func Find(name string) (Paper, error) {
 	var names []string
 	for _, p := range All() {
 		if p.About().Name == name {
@@ -31,11 +41,11 @@ func Find(name string) (paper.Any, error) {
 }
 
 // Choose returns the named papers, each once, or all if none is named.
-func Choose(names []string) ([]paper.Any, error) {
+func Choose(names []string) ([]Paper, error) {
 	if len(names) == 0 {
 		return All(), nil
 	}
-	var chosen []paper.Any
+	var chosen []Paper
 	for _, name := range names {
 		p, err := Find(name)
 		if err != nil {

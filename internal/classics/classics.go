@@ -111,7 +111,7 @@ func Durables(statePoints, cashPoints int) lifecycle.Model {
 // DurablesPopulation is the population that the benchmark simulates.
 func DurablesPopulation(households int) lifecycle.Population {
 	risk := numeric.LogNormal(0.1, 5)
-	return lifecycle.Population{Households: households, Draw: func(_ int, random *rand.Rand) state {
+	return lifecycle.Population{Households: households, StartEach: func(_ int, random *rand.Rand) state {
 		shock := func() float64 { return risk.Values[numeric.Pick(risk.Chances, random.Float64())] }
 		spread := func(sd float64) float64 { return math.Exp(sd * random.NormFloat64()) }
 		permanent := min(spread(0.2)*shock(), 3)

@@ -1,5 +1,5 @@
 // Package testenv finds what some tests need beyond Go, and skips them, saying
-// why, where it is absent.
+// why, where it is absent. It also holds the checks that many tests share.
 package testenv
 
 import (

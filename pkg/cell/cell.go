@@ -16,7 +16,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
@@ -27,7 +27,7 @@ var errStopped = errors.New("stopped at your request")
 
 // Context is the context for everything that a cell computes. The stop button
 // ends it, and ends the cell within a second even if its code never looks.
-// It carries the workers, seed and cache settings of [run.FromEnvironment].
+// It carries the workers, seed and cache settings of HEARTH_WORKERS, HEARTH_SEED and HEARTH_NO_CACHE.
 func Context() context.Context { return shared() }
 
 var shared = sync.OnceValue(func() context.Context {
@@ -36,7 +36,7 @@ var shared = sync.OnceValue(func() context.Context {
 		time.Sleep(grace)
 		show.Stop(errStopped)
 	})
-	return Must(run.FromEnvironment(ctx))
+	return Must(work.FromEnvironment(ctx))
 })
 
 // Must returns the value, or ends the cell with the error's message.

@@ -18,7 +18,7 @@ const (
 
 // SVG is the chart's static picture. A chart with sliders shows its starting position.
 func (c *Chart) SVG() (string, error) {
-	picture, err := c.Picture()
+	picture, err := c.picture()
 	if err != nil {
 		return "", err
 	}
@@ -33,8 +33,12 @@ func (c *Chart) String() string {
 	return "[chart: " + cmp.Or(c.title, "untitled") + "]"
 }
 
-// Picture lays the chart out as shapes, for hearth's file writers.
-func (c *Chart) Picture() (*canvas.Picture, error) {
+func init() {
+	canvas.OfChart = func(c any) (*canvas.Picture, error) { return c.(*Chart).picture() }
+}
+
+// picture lays the chart out as shapes.
+func (c *Chart) picture() (*canvas.Picture, error) {
 	f, err := c.resolve()
 	if err != nil {
 		return nil, err

@@ -50,10 +50,10 @@ func (c *comparison) series(what string, ours, theirs []float64) {
 
 // byVariable compares each row of a table with Dynare's row of one kind.
 func (c *comparison) byVariable(table *frame.Frame, kind string, columns ...string) {
-	for _, name := range must(table.Texts("variable")) {
+	for _, name := range testenv.Must(table.Texts("variable")) {
 		var row []float64
 		for _, column := range columns {
-			row = append(row, must(table.Value(name, column)))
+			row = append(row, testenv.Must(table.Value(name, column)))
 		}
 		c.series(kind+" of "+name, row, c.theirs.Rows[kind+" "+name])
 	}
@@ -61,11 +61,11 @@ func (c *comparison) byVariable(table *frame.Frame, kind string, columns ...stri
 
 func (c *comparison) rule(table *frame.Frame) {
 	found := 0
-	for _, term := range must(table.Texts("term")) {
+	for _, term := range testenv.Must(table.Texts("term")) {
 		for _, name := range table.Names()[1:] {
 			if theirs, ok := c.theirs.Rule[term+" "+name]; ok {
 				found++
-				c.number("the coefficient of "+name+" on "+term, must(table.Value(term, name)), theirs)
+				c.number("the coefficient of "+name+" on "+term, testenv.Must(table.Value(term, name)), theirs)
 			}
 		}
 	}
@@ -76,17 +76,17 @@ func (c *comparison) rule(table *frame.Frame) {
 
 func (c *comparison) moments(report *dsge.Report, table *frame.Frame) {
 	c.byVariable(table, "mean", "mean")
-	names, sd := must(table.Texts("variable")), must(table.Numbers("sd"))
-	correlations := must(report.Table("correlations"))
+	names, sd := testenv.Must(table.Texts("variable")), testenv.Must(table.Numbers("sd"))
+	correlations := testenv.Must(report.Table("correlations"))
 	for i, name := range names {
 		c.number("the sd of "+name, sd[i], math.Sqrt(c.theirs.Rows["var "+name][i]))
 		for j, other := range names {
 			if sd[i] > 1e-5 && sd[j] > 1e-5 {
-				c.number("a correlation of "+name, must(correlations.Value(name, other)), c.theirs.Rows["var "+name][j]/sd[i]/sd[j])
+				c.number("a correlation of "+name, testenv.Must(correlations.Value(name, other)), c.theirs.Rows["var "+name][j]/sd[i]/sd[j])
 			}
 		}
 	}
-	lags, shares := must(report.Table("autocorrelations")), must(report.Table("variance_decomposition"))
+	lags, shares := testenv.Must(report.Table("autocorrelations")), testenv.Must(report.Table("variance_decomposition"))
 	c.byVariable(lags, "autocorrelation", lags.Names()[1:]...)
 	if c.theirs.Rows["decomposition "+names[0]] != nil {
 		c.byVariable(shares.Complete(), "decomposition", shares.Names()[1:]...)
@@ -105,14 +105,14 @@ func compare(t *testing.T, report *dsge.Report, theirs *dynaretest.Result) {
 	for _, table := range report.Tables() {
 		switch name, _, _ := table.Caption(); name {
 		case "steady_state":
-			for _, v := range must(table.Texts("variable")) {
+			for _, v := range testenv.Must(table.Texts("variable")) {
 				if rule == nil {
-					c.number("the steady state of "+v, must(table.Value(v, "value")), theirs.Steady[v])
+					c.number("the steady state of "+v, testenv.Must(table.Value(v, "value")), theirs.Steady[v])
 				}
 			}
 		case "path":
 			for _, v := range table.Names()[1:] {
-				ours, path := must(table.Numbers(v)), theirs.Path[v]
+				ours, path := testenv.Must(table.Numbers(v)), theirs.Path[v]
 				if math.IsNaN(path[0]) {
 					ours, path = ours[1:], path[1:]
 				}
@@ -125,10 +125,10 @@ func compare(t *testing.T, report *dsge.Report, theirs *dynaretest.Result) {
 				c.moments(report, table)
 			}
 		case "conditional_variance_decomposition":
-			for _, v := range slices.Compact(must(table.Sort("variable").Texts("variable"))) {
+			for _, v := range slices.Compact(testenv.Must(table.Sort("variable").Texts("variable"))) {
 				var ours []float64
 				for _, shock := range table.Drop("variable", "horizon").Names() {
-					ours = append(ours, must(table.Where("variable", v).Numbers(shock))...)
+					ours = append(ours, testenv.Must(table.Where("variable", v).Numbers(shock))...)
 				}
 				c.series("forecast errors of "+v, ours, theirs.Rows["conditional "+v])
 			}
@@ -136,9 +136,9 @@ func compare(t *testing.T, report *dsge.Report, theirs *dynaretest.Result) {
 			if rule.Where("term", "risk_correction").Len() > 0 {
 				continue
 			}
-			for _, shock := range slices.Compact(must(table.Texts("shock"))) {
+			for _, shock := range slices.Compact(testenv.Must(table.Texts("shock"))) {
 				for _, v := range table.Names()[2:] {
-					c.series(v+" after "+shock, must(table.Where("shock", shock).Numbers(v)), theirs.Rows["irf "+v+"_"+shock])
+					c.series(v+" after "+shock, testenv.Must(table.Where("shock", shock).Numbers(v)), theirs.Rows["irf "+v+"_"+shock])
 				}
 			}
 		}
@@ -151,7 +151,7 @@ func compare(t *testing.T, report *dsge.Report, theirs *dynaretest.Result) {
 func compareAll(t *testing.T, names, texts []string) {
 	for i, theirs := range dynaretest.RunAll(t, texts...) {
 		t.Run(names[i], func(t *testing.T) {
-			report, err := must(dsge.Parse(texts[i])).Run(t.Context())
+			report, err := testenv.Must(dsge.Parse(texts[i])).Run(t.Context())
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -191,16 +191,16 @@ func TestLongDynareExamplesAgreeOrAreRefused(t *testing.T) {
 	example(t, "ramst.mod")
 	var names, texts []string
 	var reports []*dsge.Report
-	for _, path := range must(filepath.Glob(filepath.Join(dynaretest.Examples, "*.mod"))) {
+	for _, path := range testenv.Must(filepath.Glob(filepath.Join(dynaretest.Examples, "*.mod"))) {
 		name := filepath.Base(path)
 		m, err := dsge.Load(path)
 		if refusals[name] != "" {
-			wantError(t, err, ", line ", refusals[name]+" is not supported")
+			testenv.WantError(t, err, ", line ", refusals[name]+" is not supported")
 			continue
 		}
 		// The report that one example goes on to typeset would need LaTeX.
 		names, texts = append(names, name), append(texts, before(example(t, name), "shocke = dseries"))
-		reports = append(reports, must(must(m, err).Run(t.Context())))
+		reports = append(reports, testenv.Must(testenv.Must(m, err).Run(t.Context())))
 	}
 	for i, theirs := range dynaretest.RunAll(t, texts...) {
 		t.Run(names[i], func(t *testing.T) { compare(t, reports[i], theirs) })
@@ -218,8 +218,8 @@ func TestLongLanguageFeaturesAgreeWithDynare(t *testing.T) {
 		before(example(t, "fs2000.mod"), "\nestimated_params") + "stoch_simul(order=1, loglinear);",
 		"@#define Optimal_policy=0\n" + strings.ReplaceAll(example(t, "Ramsey_Example.mod"), "order=2", "order=2, irf=0"),
 	}
-	for _, path := range must(filepath.Glob("testdata/*.mod")) {
-		names, texts = append(names, filepath.Base(path)), append(texts, string(must(os.ReadFile(path))))
+	for _, path := range testenv.Must(filepath.Glob("testdata/*.mod")) {
+		names, texts = append(names, filepath.Base(path)), append(texts, string(testenv.Must(os.ReadFile(path))))
 	}
 	compareAll(t, names, texts)
 }
@@ -235,15 +235,15 @@ func TestLongRandomModelsAgreeWithDynare(t *testing.T) {
 
 func TestLongWrittenExperimentsRunInDynare(t *testing.T) {
 	testenv.Long(t)
-	m := must(dsge.Parse(growth))
+	m := testenv.Must(dsge.Parse(growth))
 	experiments := []dsge.Experiment{
 		{Periods: 40, Shocks: dsge.Shocks{"a": {0, -0.05}}, LastEquations: map[string]string{"Euler": "k = steady_state(k)"}},
 		{Periods: 40, Permanent: dsge.Values{"a": 0.1}, Initial: dsge.Values{"k": 20}, Terminal: map[string]string{"c": "1.001*c"}},
 	}
-	texts := []string{must(m.Mod(t.Context(), &experiments[0])), must(m.Mod(t.Context(), &experiments[1]))}
+	texts := []string{testenv.Must(m.Mod(t.Context(), &experiments[0])), testenv.Must(m.Mod(t.Context(), &experiments[1]))}
 	for i, theirs := range dynaretest.RunAll(t, texts...) {
-		c, path := &comparison{T: t}, must(m.Path(t.Context(), experiments[i]))
-		c.series("k"+theirs.Failure, must(path.Series("k")), theirs.Path["k"])
+		c, path := &comparison{T: t}, testenv.Must(m.Path(t.Context(), experiments[i]))
+		c.series("k"+theirs.Failure, testenv.Must(path.Series("k")), theirs.Path["k"])
 	}
 }
 
@@ -256,10 +256,10 @@ func TestLongIncompleteRuleIsDynaresForDeterministicShocks(t *testing.T) {
 		forecast(periods=12);
 		oo_.irfs.c_forecast = oo_.forecast.Mean.c;`)
 	shocks := dsge.Shocks{"e": {0.05, 0, -0.1, 0.08}, "g": {0, 0.03, 0.05, -0.02}}
-	rule, forecast := must(must(dsge.Parse(text)).SecondOrder(t.Context())), theirs.Rows["irf c_forecast"]
+	rule, forecast := testenv.Must(testenv.Must(dsge.Parse(text)).SecondOrder(t.Context())), theirs.Rows["irf c_forecast"]
 	c := &comparison{T: t}
-	c.series("c", must(must(rule.WithIncompleteAnnouncements().Announced(shocks, 12)).Series("c"))[1:], forecast)
-	if complete := must(must(rule.Announced(shocks, 12)).Series("c")); math.Abs(complete[1]-forecast[0]) < 1e-5 {
+	c.series("c", testenv.Must(testenv.Must(rule.WithIncompleteAnnouncements().Announced(shocks, 12)).Series("c"))[1:], forecast)
+	if complete := testenv.Must(testenv.Must(rule.Announced(shocks, 12)).Series("c")); math.Abs(complete[1]-forecast[0]) < 1e-5 {
 		t.Error("the complete rule agrees too, so the comparison shows nothing")
 	}
 }

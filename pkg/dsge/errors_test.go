@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 )
 
@@ -60,7 +61,7 @@ func TestErrorsExplain(t *testing.T) {
 		small + "histval; x(0) = 1; end; endval; x = 1; end; steady;":        "histval and endval",
 	} {
 		_, err := runText(t.Context(), text)
-		wantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 }
 
@@ -75,7 +76,7 @@ func TestHabitsFromOtherLanguagesGetAHint(t *testing.T) {
 		"# the law\nx = x(-1);": "a comment starts with // or %",
 	} {
 		_, err := dsge.Parse("var x; model; " + equation + " end;")
-		wantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 }
 
@@ -97,21 +98,21 @@ func TestWhatWouldChangeResultsIsRefusedByLineAndName(t *testing.T) {
 		"for i = 1:3 \n rho = 0.1; \n stoch_simul; \n end": "MATLAB's for around rho",
 	} {
 		_, err := dsge.Parse(small + text)
-		wantError(t, err, "line 4: "+want+" is not supported")
+		testenv.WantError(t, err, "line 4: "+want+" is not supported")
 	}
 	_, err := dsge.Parse(small + "a = 1;\na = rand(1);\nrho = a;")
-	wantError(t, err, "line 6: a, which MATLAB code computes at line 5, is not supported")
+	testenv.WantError(t, err, "line 6: a, which MATLAB code computes at line 5, is not supported")
 
 	path := filepath.Join(t.TempDir(), "m.mod")
 	if err := errors.Join(os.WriteFile(path, []byte(small), 0o600), os.WriteFile(path[:len(path)-4]+"_steadystate.m", nil, 0o600)); err != nil {
 		t.Fatal(err)
 	}
 	_, err = dsge.Load(path)
-	wantError(t, err, "m_steadystate.m, line 1: a MATLAB steady-state file is not supported")
+	testenv.WantError(t, err, "m_steadystate.m, line 1: a MATLAB steady-state file is not supported")
 }
 
 func TestBadExperimentsAreRefused(t *testing.T) {
-	m := must(dsge.Parse(growth))
+	m := testenv.Must(dsge.Parse(growth))
 	for want, e := range map[string]dsge.Experiment{
 		"periods is 0":                  {},
 		"periods is 1000000":            {Periods: 1e6},
@@ -130,40 +131,40 @@ func TestBadExperimentsAreRefused(t *testing.T) {
 		"1 (line 5) is NaN in period 1": {Periods: 9, Initial: dsge.Values{"k": -1}},
 	} {
 		_, err := m.Path(t.Context(), e)
-		wantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 	_, err := m.With(dsge.Values{"bta": 1})
-	wantError(t, err, `did you mean "beta"`)
+	testenv.WantError(t, err, `did you mean "beta"`)
 }
 
 func TestContinuationReportsHowFarItGot(t *testing.T) {
-	m := must(dsge.Parse("var x; varexo e; model; [name='fold'] x^2 = 1 - e; end; initval; x = 1; end;"))
+	m := testenv.Must(dsge.Parse("var x; varexo e; model; [name='fold'] x^2 = 1 - e; end; initval; x = 1; end;"))
 	_, err := m.Path(t.Context(), dsge.Experiment{Periods: 5, Shocks: dsge.Shocks{"e": {0, 0, 1 / 0.7}}})
 	var failure *dsge.ConvergenceError
 	if !errors.As(err, &failure) {
 		t.Fatalf("error is %v", err)
 	}
-	wantError(t, err, `"fold"`, "in period 3", "69.")
-	near(t, "the share reached", failure.Reached, 0.7, 0.003)
-	near(t, "the last path", math.Pow(must(failure.Last.Series("x"))[3], 2), 1-failure.Reached/0.7, 1e-9)
+	testenv.WantError(t, err, `"fold"`, "in period 3", "69.")
+	testenv.Near(t, "the share reached", failure.Reached, 0.7, 0.003)
+	testenv.Near(t, "the last path", math.Pow(testenv.Must(failure.Last.Series("x"))[3], 2), 1-failure.Reached/0.7, 1e-9)
 }
 
 func TestCancelledWorkStops(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	m := must(dsge.Parse(growth))
+	m := testenv.Must(dsge.Parse(growth))
 	if _, err := m.Steady(ctx); !errors.Is(err, context.Canceled) {
 		t.Errorf("Steady returns %v", err)
 	}
-	must(m.Steady(t.Context()))
+	testenv.Must(m.Steady(t.Context()))
 	if _, err := m.Path(ctx, dsge.Experiment{Periods: 50, Shocks: dsge.Shocks{"a": {0.1}}}); !errors.Is(err, context.Canceled) {
 		t.Errorf("Path returns %v", err)
 	}
 }
 
 func FuzzFile(f *testing.F) {
-	for _, path := range must(filepath.Glob("testdata/*.mod")) {
-		f.Add(string(must(os.ReadFile(path))))
+	for _, path := range testenv.Must(filepath.Glob("testdata/*.mod")) {
+		f.Add(string(testenv.Must(os.ReadFile(path))))
 	}
 	f.Add(small + "stoch_simul(order=2, pruning, periods=110, hp_filter=9, conditional_variance_decomposition=[1:2]);\nfigure; % plot\nverbatim;\nx = 1;\nend;")
 	f.Add("var x; model; x = 1; end; resid; check; stoch_simul; simul(periods=1);")

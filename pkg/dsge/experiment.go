@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
 	"github.com/hearth-econ/hearth/pkg/show"
@@ -67,7 +68,7 @@ func (s *source) checkShocks(shocks Shocks, periods int) error {
 		if len(shocks[name]) > periods {
 			return fmt.Errorf("the shock to %s lasts %d periods, but the horizon leaves only %d", name, len(shocks[name]), periods)
 		}
-		if t, size := largest(shocks[name]); !finite(size) {
+		if t, size := largest(shocks[name]); !finite.Is(size) {
 			return fmt.Errorf("value %d of the shock to %s is %g; it must be a finite number", t+1, name, shocks[name][t])
 		}
 	}

@@ -7,38 +7,15 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 )
 
-// must fails the test, by way of a panic, if there is an error.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.13g, want %.13g within %g", what, got, want, tolerance)
-	}
-}
-
 func checkSeries(t *testing.T, path *dsge.Path, name string, want map[int]float64, tolerance float64) {
 	t.Helper()
-	series := must(path.Series(name))
+	series := testenv.Must(path.Series(name))
 	for period, value := range want {
-		near(t, name, series[period], value, tolerance)
-	}
-}
-
-func wantError(t *testing.T, err error, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if err == nil || !strings.Contains(err.Error(), part) {
-			t.Errorf("error is %v, want one with %q", err, part)
-		}
+		testenv.Near(t, name, series[period], value, tolerance)
 	}
 }
 
@@ -55,14 +32,14 @@ initval; k = 0.3; c = 0.3; end;
 `
 
 func TestBrockMirmanPathIsItsClosedForm(t *testing.T) {
-	m := must(dsge.Parse(brockMirman))
-	near(t, "steady k", must(m.Steady(t.Context())).Values["k"], 0.190117221707, 1e-12)
-	path := must(m.Path(t.Context(), dsge.Experiment{Periods: 300, Initial: dsge.Values{"k": 0.1}, Shocks: dsge.Shocks{"e": {0.05}}}))
+	m := testenv.Must(dsge.Parse(brockMirman))
+	testenv.Near(t, "steady k", testenv.Must(m.Steady(t.Context())).Values["k"], 0.190117221707, 1e-12)
+	path := testenv.Must(m.Path(t.Context(), dsge.Experiment{Periods: 300, Initial: dsge.Values{"k": 0.1}, Shocks: dsge.Shocks{"e": {0.05}}}))
 	checkSeries(t, path, "c", map[int]float64{1: 0.300301854905}, 1e-10)
 	checkSeries(t, path, "V", map[int]float64{1: -25.3335718564}, 1e-8)
-	k, z := must(path.Series("k")), must(path.Series("z"))
+	k, z := testenv.Must(path.Series("k")), testenv.Must(path.Series("z"))
 	for period := 1; period <= 300; period++ {
-		near(t, "k", k[period], 0.36*0.96*math.Exp(z[period])*math.Pow(k[period-1], 0.36), 1e-10)
+		testenv.Near(t, "k", k[period], 0.36*0.96*math.Exp(z[period])*math.Pow(k[period-1], 0.36), 1e-10)
 	}
 	if len(path.Warnings) > 0 {
 		t.Errorf("a long horizon warns: %v", path.Warnings)
@@ -80,13 +57,13 @@ initval; x = 1; k = 10; c = 1; end;
 `
 
 func TestTemporaryShockInRamseyModel(t *testing.T) {
-	m := must(dsge.Parse(ramsey))
-	path := must(m.Path(t.Context(), dsge.Experiment{Periods: 200, Shocks: dsge.Shocks{"x": {1.2}}}))
+	m := testenv.Must(dsge.Parse(ramsey))
+	path := testenv.Must(m.Path(t.Context(), dsge.Experiment{Periods: 200, Shocks: dsge.Shocks{"x": {1.2}}}))
 	checkSeries(t, path, "c", map[int]float64{0: 1.530612244898, 1: 1.56974169258, 2: 1.56718138799, 10: 1.55191234300, 50: 1.53205393904}, 1e-8)
 	checkSeries(t, path, "k", map[int]float64{0: 12.755102040816, 1: 13.0731154503, 2: 13.0523099271, 10: 12.9282231925, 50: 12.7668205382}, 1e-8)
-	roots := must(m.Roots(t.Context()))
-	near(t, "stable root", cmplx.Abs(roots.Values[0]), 0.934973408017, 1e-10)
-	near(t, "unstable root", cmplx.Abs(roots.Values[1]), 1.12302659198, 1e-10)
+	roots := testenv.Must(m.Roots(t.Context()))
+	testenv.Near(t, "stable root", cmplx.Abs(roots.Values[0]), 0.934973408017, 1e-10)
+	testenv.Near(t, "unstable root", cmplx.Abs(roots.Values[1]), 1.12302659198, 1e-10)
 	if !roots.Determinate() {
 		t.Error("the model is not determinate")
 	}
@@ -104,7 +81,7 @@ initval; k = 20; c = 2; end;
 
 // The figures are Dynare 6.0's, as recorded in the tests of the R package dsge.
 func TestPermanentRiseInProductivity(t *testing.T) {
-	path := must(must(dsge.Parse(growth)).Path(t.Context(), dsge.Experiment{Periods: 100, Permanent: dsge.Values{"a": 0.1}}))
+	path := testenv.Must(testenv.Must(dsge.Parse(growth)).Path(t.Context(), dsge.Experiment{Periods: 100, Permanent: dsge.Values{"a": 0.1}}))
 	checkSeries(t, path, "c", map[int]float64{1: 2.453436260101, 2: 2.462025442352, 10: 2.519845828378, 50: 2.644784899034}, 1e-9)
 	checkSeries(t, path, "k", map[int]float64{0: 28.348419061048, 1: 28.518724816338, 2: 28.682777099393, 10: 29.795089833737, 50: 32.232999526409, 100: 32.698363143}, 1e-9)
 	if len(path.Warnings) != 1 || !strings.Contains(path.Warnings[0], "horizon may be too short: in period 100, k is 32.6984") {
@@ -134,16 +111,16 @@ func checkLowerBound(t *testing.T, x, pi, i []float64) {
 		if period <= 6 {
 			want = [3]float64{wantX[period-1], wantPi[period-1], 0}
 		}
-		near(t, "x", x[period], want[0], 1e-8)
-		near(t, "pi", pi[period], want[1], 1e-8)
-		near(t, "i", i[period], want[2], 1e-8)
+		testenv.Near(t, "x", x[period], want[0], 1e-8)
+		testenv.Near(t, "pi", pi[period], want[1], 1e-8)
+		testenv.Near(t, "i", i[period], want[2], 1e-8)
 	}
 }
 
 func TestZeroLowerBoundBindsWhereItShould(t *testing.T) {
 	shocks := dsge.Shocks{"r": slices.Repeat([]float64{-1}, 6)}
-	path := must(must(dsge.Parse(lowerBound)).Path(t.Context(), dsge.Experiment{Periods: 20, Shocks: shocks}))
-	checkLowerBound(t, must(path.Series("x")), must(path.Series("pi")), must(path.Series("i")))
+	path := testenv.Must(testenv.Must(dsge.Parse(lowerBound)).Path(t.Context(), dsge.Experiment{Periods: 20, Shocks: shocks}))
+	checkLowerBound(t, testenv.Must(path.Series("x")), testenv.Must(path.Series("pi")), testenv.Must(path.Series("i")))
 }
 
 const twoShocks = `
@@ -161,7 +138,7 @@ initval; k = 3; c = 1; n = 1; end;
 func distance(m *dsge.Model, a, b *dsge.Path, periods int) float64 {
 	gap := 0.0
 	for _, name := range m.Variables() {
-		x, y := must(a.Series(name)), must(b.Series(name))
+		x, y := testenv.Must(a.Series(name)), testenv.Must(b.Series(name))
 		for period := range periods + 1 {
 			gap = max(gap, math.Abs(x[period]-y[period]))
 		}
@@ -170,17 +147,17 @@ func distance(m *dsge.Model, a, b *dsge.Path, periods int) float64 {
 }
 
 func TestErrorFallsWithThePowerOfTheOrder(t *testing.T) {
-	m := must(dsge.Parse(twoShocks))
-	second := must(m.SecondOrder(t.Context()))
+	m := testenv.Must(dsge.Parse(twoShocks))
+	second := testenv.Must(m.SecondOrder(t.Context()))
 	for name, c := range map[string]struct {
 		rule  *dsge.Rule
 		power float64
-	}{"first": {must(m.FirstOrder(t.Context())), 2}, "complete": {second, 3}, "incomplete": {second.WithIncompleteAnnouncements(), 2}} {
+	}{"first": {testenv.Must(m.FirstOrder(t.Context())), 2}, "complete": {second, 3}, "incomplete": {second.WithIncompleteAnnouncements(), 2}} {
 		gap := func(size float64) float64 {
 			shocks := dsge.Shocks{"e": {size, 0, -2 * size, size, 3 * size}, "g": {0, size, size, -size}}
-			exact := must(m.Path(t.Context(), dsge.Experiment{Periods: 300, Shocks: shocks, Tolerance: 1e-13}))
-			return distance(m, exact, must(c.rule.Announced(shocks, 60)), 60)
+			exact := testenv.Must(m.Path(t.Context(), dsge.Experiment{Periods: 300, Shocks: shocks, Tolerance: 1e-13}))
+			return distance(m, exact, testenv.Must(c.rule.Announced(shocks, 60)), 60)
 		}
-		near(t, name+" rule's power", math.Log10(gap(1e-3)/gap(1e-4)), c.power, 0.05)
+		testenv.Near(t, name+" rule's power", math.Log10(gap(1e-3)/gap(1e-4)), c.power, 0.05)
 	}
 }

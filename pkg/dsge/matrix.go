@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // A matrix is stored by rows. Unlike gonum's it may be empty, as it is for a
@@ -164,7 +166,7 @@ func factor(m matrix) factors {
 	f := factors{lu: m, pivots: make([]int, m.rows)}
 	if m.rows > 0 {
 		f.norm = lapack64.Lange(lapack.MaxRowSum, m.general(), nil)
-		f.singular = !finite(f.norm) || !lapack64.Getrf(m.general(), f.pivots)
+		f.singular = !finite.Is(f.norm) || !lapack64.Getrf(m.general(), f.pivots)
 	}
 	return f
 }

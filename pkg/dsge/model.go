@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/macro"
@@ -183,7 +184,7 @@ func (s *source) checkValues(values Values, what string, ops ...expr.Op) error {
 		if _, err := s.find(name, what, ops...); err != nil {
 			return err
 		}
-		if !finite(values[name]) {
+		if !finite.Is(values[name]) {
 			return fmt.Errorf("%s is %g; it must be a finite number", name, values[name])
 		}
 	}
@@ -203,15 +204,13 @@ func (m *Model) Parameters() *frame.Frame {
 	return table.Frame().Named("parameters").Titled("Parameters")
 }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // largest returns the place and size of the entry furthest from zero, or of the
 // first that is not finite.
 func largest(values []float64) (int, float64) {
 	place, size := 0, 0.0
 	for i, v := range values {
 		if v = math.Abs(v); !(v <= size) {
-			if place, size = i, v; !finite(v) {
+			if place, size = i, v; !finite.Is(v) {
 				break
 			}
 		}

@@ -9,8 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
 // batch is how many periods are evaluated together.
@@ -90,7 +92,7 @@ func (p *newton) factor(ctx context.Context) error {
 		} else if t%batch == 0 {
 			p.slopes[0].Run(t+1, min(batch, p.periods-1-t), p.load, p.entries)
 		}
-		if finite(floats.Sum(entries)) {
+		if finite.Is(floats.Sum(entries)) {
 			return entries, nil
 		}
 		k, _ := largest(entries)
@@ -144,7 +146,7 @@ func (p *newton) solve(ctx context.Context, patience int) error {
 		return nil
 	}
 	best, sinceBest, ratio := norm, 0, 1.0
-	for steps := 0; steps < 100 && finite(norm); steps++ {
+	for steps := 0; steps < 100 && finite.Is(norm); steps++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -160,7 +162,7 @@ func (p *newton) solve(ctx context.Context, patience int) error {
 		size := p.stepSize()
 		copy(p.from, p.unknowns())
 		next := p.move(1)
-		for share := 0.5; fresh && !finite(next) && share > 0.01; share /= 2 {
+		for share := 0.5; fresh && !finite.Is(next) && share > 0.01; share /= 2 {
 			next = p.move(share)
 		}
 		if !fresh && !(next < norm) {
@@ -200,12 +202,15 @@ type ConvergenceError struct {
 	cause error
 }
 
+// Unwrap lets errors.Is find optimize.ErrNotConverged.
+func (e *ConvergenceError) Unwrap() error { return optimize.ErrNotConverged }
+
 func (e *ConvergenceError) Error() string {
 	fault := fmt.Sprintf("%s is off by %.2g in period %d", e.Equation, e.Residual, e.Period)
 	switch {
 	case e.cause != nil:
 		fault = e.cause.Error()
-	case !finite(e.Residual):
+	case !finite.Is(e.Residual):
 		fault = fmt.Sprintf("%s is %g in period %d", e.Equation, e.Residual, e.Period)
 	}
 	if e.Reached == 0 {
@@ -251,7 +256,7 @@ func (p *newton) find(ctx context.Context) error {
 	scale(0)
 	// The terminal values need not be a steady state, so their residuals are
 	// phased out along the way.
-	if !finite(p.evaluate()) || !errors.Is(err, errStalled) && p.factor(ctx) != nil {
+	if !finite.Is(p.evaluate()) || !errors.Is(err, errStalled) && p.factor(ctx) != nil {
 		failure.Iterations = p.iterations
 		return errors.Join(ctx.Err(), failure)
 	}
@@ -264,7 +269,7 @@ func (p *newton) find(ctx context.Context) error {
 		scale(share)
 		if err := p.solve(ctx, 2); err != nil {
 			// A number gone wrong says more than the stall that comes before it.
-			if next := p.failure(err); at > 0 && finite(failure.Residual) || !finite(next.Residual) {
+			if next := p.failure(err); at > 0 && finite.Is(failure.Residual) || !finite.Is(next.Residual) {
 				failure = next
 			}
 			return false

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 )
 
@@ -20,76 +21,76 @@ initval; y = 1; c = 1; end;
 `
 
 func TestTerminalConditionsHandleAUnitRoot(t *testing.T) {
-	m := must(dsge.Parse(permanentIncome))
-	if warnings := must(m.Steady(t.Context())).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "one of many") {
+	m := testenv.Must(dsge.Parse(permanentIncome))
+	if warnings := testenv.Must(m.Steady(t.Context())).Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "one of many") {
 		t.Errorf("the steady state's warnings are %q", warnings)
 	}
 	e := dsge.Experiment{Periods: 20, Shocks: dsge.Shocks{"y": {2}}, LastEquations: map[string]string{"Euler": "b = b(-1)"}}
-	checkSeries(t, must(m.Path(t.Context(), e)), "c", map[int]float64{1: 1 + 0.05/1.05, 20: 1 + 0.05/1.05}, 1e-12)
+	checkSeries(t, testenv.Must(m.Path(t.Context(), e)), "c", map[int]float64{1: 1 + 0.05/1.05, 20: 1 + 0.05/1.05}, 1e-12)
 	e.LastEquations, e.Terminal = nil, map[string]string{"c": "y(+1) + r*b"}
-	checkSeries(t, must(m.Path(t.Context(), e)), "c", map[int]float64{1: 1 + 0.05/1.05, 20: 1 + 0.05/1.05}, 1e-12)
+	checkSeries(t, testenv.Must(m.Path(t.Context(), e)), "c", map[int]float64{1: 1 + 0.05/1.05, 20: 1 + 0.05/1.05}, 1e-12)
 	e.Terminal = map[string]string{"c": "c"}
 	_, err := m.Path(t.Context(), e)
-	wantError(t, err, "singular", "do not determine b and c")
+	testenv.WantError(t, err, "singular", "do not determine b and c")
 }
 
 func TestASurpriseRestartsFromWhereTheEconomyIs(t *testing.T) {
-	m := must(dsge.Parse(growth))
+	m := testenv.Must(dsge.Parse(growth))
 	e := dsge.Experiment{Periods: 200, Shocks: dsge.Shocks{"a": {0.1, 0.1, 0.1, 0.1, 0.1, 0.1}}}
-	expected := must(must(m.Path(t.Context(), e)).Series("k"))
+	expected := testenv.Must(testenv.Must(m.Path(t.Context(), e)).Series("k"))
 	e.Surprises = []dsge.Surprise{{Period: 4, Shocks: dsge.Shocks{"a": {-0.2}}, Permanent: dsge.Values{"a": 0.05}}}
-	actual := must(must(m.Path(t.Context(), e)).Series("k"))
+	actual := testenv.Must(testenv.Must(m.Path(t.Context(), e)).Series("k"))
 	restart := dsge.Experiment{Periods: 197, Initial: dsge.Values{"k": expected[3]}, Shocks: e.Surprises[0].Shocks, Permanent: e.Surprises[0].Permanent}
-	want := append(expected[:3], must(must(m.Path(t.Context(), restart)).Series("k"))...)
+	want := append(expected[:3], testenv.Must(testenv.Must(m.Path(t.Context(), restart)).Series("k"))...)
 	for period := range actual {
-		near(t, "k", actual[period], want[period], 1e-8)
+		testenv.Near(t, "k", actual[period], want[period], 1e-8)
 	}
 }
 
 func TestContinuationSolvesWhatNewtonCannot(t *testing.T) {
 	// From zero, full Newton steps on an arctangent diverge beyond 1.39.
-	m := must(dsge.Parse("var x; varexo e; model; atan(x - e) = 0; end;"))
-	checkSeries(t, must(m.Path(t.Context(), dsge.Experiment{Periods: 3, Shocks: dsge.Shocks{"e": {20}}})), "x", map[int]float64{1: 20, 2: 0}, 1e-9)
+	m := testenv.Must(dsge.Parse("var x; varexo e; model; atan(x - e) = 0; end;"))
+	checkSeries(t, testenv.Must(m.Path(t.Context(), dsge.Experiment{Periods: 3, Shocks: dsge.Shocks{"e": {20}}})), "x", map[int]float64{1: 20, 2: 0}, 1e-9)
 }
 
 func TestUnitsDoNotMatter(t *testing.T) {
-	m := must(dsge.Parse(growth))
+	m := testenv.Must(dsge.Parse(growth))
 	e := dsge.Experiment{Periods: 100, Initial: dsge.Values{"k": 10}}
-	want := must(must(m.Path(t.Context(), e)).Series("c"))[1]
+	want := testenv.Must(testenv.Must(m.Path(t.Context(), e)).Series("c"))[1]
 	for _, scale := range []float64{1e-3, 1e8} {
-		scaled := must(must(m.With(dsge.Values{"a": 0.67 * math.Log(scale)})).WithGuess(dsge.Values{"k": 20 * scale, "c": 2 * scale}))
+		scaled := testenv.Must(testenv.Must(m.With(dsge.Values{"a": 0.67 * math.Log(scale)})).WithGuess(dsge.Values{"k": 20 * scale, "c": 2 * scale}))
 		e.Initial["k"] = 10 * scale
-		near(t, "c", must(must(scaled.Path(t.Context(), e)).Series("c"))[1]/scale, want, 1e-7)
-		near(t, "the stable root", must(must(scaled.FirstOrder(t.Context())).Frame().Value("k(-1)", "k")), 0.962061480457, 1e-9)
+		testenv.Near(t, "c", testenv.Must(testenv.Must(scaled.Path(t.Context(), e)).Series("c"))[1]/scale, want, 1e-7)
+		testenv.Near(t, "the stable root", testenv.Must(testenv.Must(scaled.FirstOrder(t.Context())).Frame().Value("k(-1)", "k")), 0.962061480457, 1e-9)
 	}
 }
 
 func TestAnUpperBoundBinds(t *testing.T) {
-	m := must(dsge.Parse("var x; varexo e; parameters cap; cap = 1; model; [mcp='x < cap'] x = 0.5*x(-1) + e; end;"))
-	checkSeries(t, must(m.Path(t.Context(), dsge.Experiment{Periods: 50, Shocks: dsge.Shocks{"e": {0.8, 0.8}}})), "x", map[int]float64{1: 0.8, 2: 1, 3: 0.5}, 1e-12)
+	m := testenv.Must(dsge.Parse("var x; varexo e; parameters cap; cap = 1; model; [mcp='x < cap'] x = 0.5*x(-1) + e; end;"))
+	checkSeries(t, testenv.Must(m.Path(t.Context(), dsge.Experiment{Periods: 50, Shocks: dsge.Shocks{"e": {0.8, 0.8}}})), "x", map[int]float64{1: 0.8, 2: 1, 3: 0.5}, 1e-12)
 }
 
 func TestSteadyStateFromAFarGuessOrNone(t *testing.T) {
 	want := math.Pow(0.33/(1/0.99-0.975), 1/0.67)
-	near(t, "k with no guess", must(must(dsge.Parse(before(growth, "initval"))).Steady(t.Context())).Values["k"], want, 1e-10)
+	testenv.Near(t, "k with no guess", testenv.Must(testenv.Must(dsge.Parse(before(growth, "initval"))).Steady(t.Context())).Values["k"], want, 1e-10)
 	// At a = 12 the text's guess is too small by a factor of sixty million.
-	far := must(must(must(dsge.Parse(growth)).With(dsge.Values{"a": 12})).Steady(t.Context()))
-	near(t, "k far away", far.Values["k"]/math.Exp(12/0.67), want, 1e-8)
+	far := testenv.Must(testenv.Must(testenv.Must(dsge.Parse(growth)).With(dsge.Values{"a": 12})).Steady(t.Context()))
+	testenv.Near(t, "k far away", far.Values["k"]/math.Exp(12/0.67), want, 1e-8)
 }
 
 func TestHomotopyFollowsParametersWhereTheGuessIsUndefined(t *testing.T) {
-	m := must(dsge.Parse("var x; parameters a; a = 0; model; log(x - a) = 3; end; initval; x = 1; end;"))
-	near(t, "x", must(must(m.With(dsge.Values{"a": 100})).Steady(t.Context())).Values["x"], 100+math.Exp(3), 1e-9)
+	m := testenv.Must(dsge.Parse("var x; parameters a; a = 0; model; log(x - a) = 3; end; initval; x = 1; end;"))
+	testenv.Near(t, "x", testenv.Must(testenv.Must(m.With(dsge.Values{"a": 100})).Steady(t.Context())).Values["x"], 100+math.Exp(3), 1e-9)
 }
 
 func TestWithLeavesTheOriginalAndMovesDerivedParameters(t *testing.T) {
-	m := must(dsge.Parse("var x; parameters beta r; beta = 0.5; r = 1/beta - 1; model; x = r; end;"))
+	m := testenv.Must(dsge.Parse("var x; parameters beta r; beta = 0.5; r = 1/beta - 1; model; x = r; end;"))
 	var all sync.WaitGroup
 	for _, beta := range []float64{0.2, 0.25, 0.8} {
 		all.Go(func() {
-			near(t, "x", must(must(m.With(dsge.Values{"beta": beta})).Steady(t.Context())).Values["x"], 1/beta-1, 1e-14)
+			testenv.Near(t, "x", testenv.Must(testenv.Must(m.With(dsge.Values{"beta": beta})).Steady(t.Context())).Values["x"], 1/beta-1, 1e-14)
 		})
 	}
 	all.Wait()
-	near(t, "the original", must(m.Steady(t.Context())).Values["x"], 1, 0)
+	testenv.Near(t, "the original", testenv.Must(m.Steady(t.Context())).Values["x"], 1, 0)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
@@ -44,22 +45,22 @@ var randomCommands = []string{
 
 func TestRulesApproachTheExactPathInRandomModels(t *testing.T) {
 	for seed := range 20 {
-		m := must(dsge.Parse(randomModel(seed)))
+		m := testenv.Must(dsge.Parse(randomModel(seed)))
 		shocks := dsge.Shocks{"e": {1e-3, 0, -1e-3}, "u": {0, 1e-3, 1e-3, -1e-3}}
-		exact := must(m.Path(t.Context(), dsge.Experiment{Periods: 80, Shocks: shocks, Tolerance: 1e-13}))
-		near(t, "first order's error", distance(m, exact, must(must(m.FirstOrder(t.Context())).Announced(shocks, 20)), 20), 0, 1e-5)
-		near(t, "second order's error", distance(m, exact, must(must(m.SecondOrder(t.Context())).Announced(shocks, 20)), 20), 0, 2e-8)
+		exact := testenv.Must(m.Path(t.Context(), dsge.Experiment{Periods: 80, Shocks: shocks, Tolerance: 1e-13}))
+		testenv.Near(t, "first order's error", distance(m, exact, testenv.Must(testenv.Must(m.FirstOrder(t.Context())).Announced(shocks, 20)), 20), 0, 1e-5)
+		testenv.Near(t, "second order's error", distance(m, exact, testenv.Must(testenv.Must(m.SecondOrder(t.Context())).Announced(shocks, 20)), 20), 0, 2e-8)
 	}
 }
 
 func TestWrittenModelReadsBackTheSame(t *testing.T) {
 	for seed := range 10 {
-		m := must(must(dsge.Parse(randomModel(seed))).With(dsge.Values{"p": 2}))
+		m := testenv.Must(testenv.Must(dsge.Parse(randomModel(seed))).With(dsge.Values{"p": 2}))
 		e := dsge.Experiment{Periods: 30, Shocks: dsge.Shocks{"e": {0.1, -0.1}}, Permanent: dsge.Values{"u": 0.02}, LastEquations: map[string]string{"2": "y1 = y1(-1)"}}
-		ours := must(must(m.Path(t.Context(), e)).Series("y1"))
-		table := must(must(must(dsge.Parse(must(m.Mod(t.Context(), &e)))).Run(t.Context())).Table("path"))
-		for period, value := range must(table.Numbers("y1")) {
-			near(t, "y1", value, ours[period], 1e-9)
+		ours := testenv.Must(testenv.Must(m.Path(t.Context(), e)).Series("y1"))
+		table := testenv.Must(testenv.Must(testenv.Must(dsge.Parse(testenv.Must(m.Mod(t.Context(), &e)))).Run(t.Context())).Table("path"))
+		for period, value := range testenv.Must(table.Numbers("y1")) {
+			testenv.Near(t, "y1", value, ours[period], 1e-9)
 		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
@@ -113,7 +114,7 @@ func (s *source) linearise(rest *calibration) (*linearised, error) {
 	}
 	l := &linearised{system: system, steady: system.extend(rest)}
 	entries := l.atRest(rest).run(system.jacobian)
-	if k, size := largest(entries); !finite(size) {
+	if k, size := largest(entries); !finite.Is(size) {
 		row, column := system.entry(k)
 		return nil, fmt.Errorf("the derivative of %s with respect to %s is %g at the steady state",
 			system.equation(row), system.columnName(column), entries[k])

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // maxCoefficients bounds each set of second-order terms, at 400 MB.
@@ -99,7 +101,7 @@ func (e *expansion) loadHessian() error {
 	}
 	for k, value := range e.atRest(e.rest).run(program.Program) {
 		h := program.places[k]
-		if h.value = value; !finite(value) {
+		if h.value = value; !finite.Is(value) {
 			return fmt.Errorf("the second derivative of %s with respect to %s and %s is %g at the steady state",
 				e.equation(int(h.row)), e.columnName(int(h.first)), e.columnName(int(h.second)), value)
 		}
@@ -172,7 +174,7 @@ func (e *expansion) secondOrder(ctx context.Context) error {
 			return err
 		}
 		increment := p.times(x.of(q, q))
-		if x.add(1, increment); increment.size() <= 1e-15*x.size() && finite(x.size()) {
+		if x.add(1, increment); increment.size() <= 1e-15*x.size() && finite.Is(x.size()) {
 			break
 		}
 		if round == 50 {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -224,7 +225,7 @@ func (r *runner) plan() error {
 // Dynare, whatever is left out is zero.
 func (s *script) past(l *layout) ([]float64, error) {
 	for _, h := range s.history {
-		if !finite(h.value) {
+		if !finite.Is(h.value) {
 			return nil, fmt.Errorf("histval gives %s the value %g", s.file.Name(h.leaf), h.value)
 		}
 	}
@@ -279,7 +280,7 @@ func (r *runner) foresee(ctx context.Context) error {
 		}
 	}
 	for _, s := range plan.spells {
-		if s.Last > periods || !finite(s.value) {
+		if s.Last > periods || !finite.Is(s.value) {
 			return fmt.Errorf("the shock to %s (%v) is %g up to period %d; it must be finite, and end by period %d",
 				r.file.Exo[s.Exo].Name, s.At, s.value, s.Last, periods)
 		}

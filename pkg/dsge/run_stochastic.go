@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
 )
@@ -115,7 +116,7 @@ func (r *runner) simulation(ctx context.Context, rule *Rule, o statistics) (*Pat
 			if rule.logs && rule.meaning(i).Op == expr.Endo {
 				start[i] = math.Log(level)
 			}
-			if !finite(start[i]) && !slices.Contains(rule.states, i) {
+			if !finite.Is(start[i]) && !slices.Contains(rule.states, i) {
 				start[i] = rule.steady[i]
 			}
 		}

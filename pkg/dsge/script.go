@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
@@ -59,7 +60,7 @@ func (c *calibration) load(leaf *expr.Node, _ int, values []float64) { values[0]
 // evaluate computes a formula from outside the model block, which must be finite.
 func (c *calibration) evaluate(file *modfile.File, at modfile.Position, what string, formula *expr.Node) (float64, error) {
 	value := expr.Eval(formula, c.value)
-	if finite(value) {
+	if finite.Is(value) {
 		return value, nil
 	}
 	for _, n := range expr.Order(formula) {
@@ -180,7 +181,7 @@ func (c *calibration) covariance(file *modfile.File) (matrix, error) {
 	for _, m := range c.moments {
 		value := m.value
 		switch {
-		case !finite(value), m.Kind == "var" && m.A == m.B && value < 0, m.Kind == "corr" && math.Abs(value) > 1:
+		case !finite.Is(value), m.Kind == "var" && m.A == m.B && value < 0, m.Kind == "corr" && math.Abs(value) > 1:
 			return v, fmt.Errorf("%v: the %s of %s cannot be %g", m.At, m.Kind, file.Exo[m.A].Name, value)
 		case m.Kind == "stderr":
 			value *= value

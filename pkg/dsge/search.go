@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 )
@@ -60,7 +61,7 @@ func (s *search) move(x, step []float64, share float64) float64 {
 func (s *search) differentiate() bool {
 	s.slopes.Run(0, 1, s.at.load, s.j)
 	_, size := largest(s.j)
-	return finite(size)
+	return finite.Is(size)
 }
 
 func (s *search) factor(ctx context.Context) error {
@@ -75,7 +76,7 @@ func (s *search) worst() (int, float64) {
 	for i, row := range s.pattern {
 		size := 1.0
 		for k, column := range row {
-			if term := math.Abs(entries[k] * s.at.endo[s.variables[int(column)-n]]); finite(term) {
+			if term := math.Abs(entries[k] * s.at.endo[s.variables[int(column)-n]]); finite.Is(term) {
 				size = max(size, term)
 			}
 		}
@@ -89,7 +90,7 @@ func (s *search) worst() (int, float64) {
 func (s *search) newton(ctx context.Context, most int) bool {
 	x := s.point()
 	norm := s.move(x, nil, 0)
-	for ; most > 0 && norm > 0 && finite(norm) && ctx.Err() == nil && s.differentiate(); most-- {
+	for ; most > 0 && norm > 0 && finite.Is(norm) && ctx.Err() == nil && s.differentiate(); most-- {
 		s.iterations++
 		r, next := slices.Clone(s.r), math.Inf(1)
 		if s.factor(ctx) == nil {
@@ -190,7 +191,7 @@ func (s *search) solve(ctx context.Context) bool {
 		}
 	}
 	for _, x := range starts {
-		if !finite(s.move(x, nil, 0)) {
+		if !finite.Is(s.move(x, nil, 0)) {
 			continue
 		}
 		initial := slices.Clone(s.r)

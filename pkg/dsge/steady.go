@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/modfile"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -126,7 +127,7 @@ func (s *source) findSteady(ctx context.Context, from *calibration, check bool) 
 
 func (s *source) checkLevels(c *calibration, block string) error {
 	for i, value := range slices.Concat(c.endo, c.exo) {
-		if !finite(value) {
+		if !finite.Is(value) {
 			return fmt.Errorf("%s gives %s the value %g; check its formula, and that the parameters in it have values",
 				block, s.file.Names(expr.Endo, expr.Exo)[i], value)
 		}
@@ -201,7 +202,7 @@ func (s *source) noSteadyState(ctx context.Context, static *staticSystem, stuck 
 	}
 	slices.Sort(where)
 	fault, advice := fmt.Sprintf("is off by %.3g", stuck.r[k]), "check the equation, or give better starting values in initval"
-	if !finite(stuck.r[k]) {
+	if !finite.Is(stuck.r[k]) {
 		fault = fmt.Sprintf("is %g", stuck.r[k])
 	} else if stuck.differentiate() {
 		if names, _, ok := undetermined(stuck.factor(ctx), len(stuck.variables), name); ok {
@@ -247,7 +248,7 @@ func (s *source) followSteady(ctx context.Context, from, to *calibration, cause 
 // blend sets out to the point a share of the way from one vector to another.
 func blend(out, from, to []float64, share float64) {
 	for i := range out {
-		if out[i] = to[i]; share != 1 && finite(from[i]) {
+		if out[i] = to[i]; share != 1 && finite.Is(from[i]) {
 			out[i] = from[i] + share*(to[i]-from[i])
 		}
 	}

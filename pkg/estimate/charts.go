@@ -8,9 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
-	"github.com/hearth-econ/hearth/pkg/run"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
@@ -20,9 +21,9 @@ const (
 	mostRows   = 24
 )
 
-// FitChart draws [Result.Fit].
+// FitChart draws [Result.FitTable].
 func (r *Result) FitChart() *chart.Chart {
-	fit := r.Fit()
+	fit := r.FitTable()
 	switch {
 	case fit.Err() != nil:
 		return chart.Failed(fit.Err())
@@ -140,7 +141,7 @@ func (r *Result) Slices(ctx context.Context, points int) (*frame.Frame, error) {
 	}
 	bar := show.Progress("slices of the loss", len(inputs))
 	defer bar.Done()
-	outcomes, err := run.Evaluate(ctx, run.Batch{Inputs: inputs, Do: func(ctx context.Context, x []float64) ([]float64, error) {
+	outcomes, err := work.Evaluate(ctx, work.Batch{Inputs: inputs, Do: func(ctx context.Context, x []float64) ([]float64, error) {
 		defer bar.Add(1)
 		loss, err := r.loss(ctx, x)
 		return []float64{loss}, err
@@ -151,7 +152,7 @@ func (r *Result) Slices(ctx context.Context, points int) (*frame.Frame, error) {
 	table := frame.Build("parameter", "value", "loss", "estimate")
 	for i, o := range outcomes {
 		j, loss := i/points, math.NaN()
-		if o.Failure == "" && finite(o.Values[0]) {
+		if o.Failure == "" && finite.Is(o.Values[0]) {
 			loss = o.Values[0]
 		}
 		table.Add(r.Names[j], inputs[i][j], loss, r.Estimates[j])
@@ -165,11 +166,11 @@ func (r *Result) SliceChart(ctx context.Context) *chart.Chart {
 	if err != nil {
 		return chart.Failed(err)
 	}
-	return DrawSlices(table)
+	return drawSlices(table)
 }
 
-// DrawSlices draws a table from [Result.Slices], with a panel for each parameter.
-func DrawSlices(table *frame.Frame) *chart.Chart {
+// drawSlices draws a table from [Result.Slices], with a panel for each parameter.
+func drawSlices(table *frame.Frame) *chart.Chart {
 	if err := table.Select("parameter", "value", "loss", "estimate").Err(); err != nil {
 		return chart.Failed(err)
 	}

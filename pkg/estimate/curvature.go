@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
@@ -20,14 +21,14 @@ func (f *likelihoodFit[P]) infer(ctx context.Context, r *Result) error {
 	}
 	slopes := fromRows(rows)
 	meat := gram(slopes)
-	outer, robust := meat, f.Errors == Sandwich || f.Weights != nil || f.Clusters != nil
+	outer, robust := meat, f.ErrorMethod == Sandwich || f.Weights != nil || f.Clusters != nil
 	if f.Weights != nil {
 		outer = gram(rescaled(slopes, precisions(mat.NewDiagDense(len(f.weights), f.weights)), nil))
 	}
 	curvature, lost := r.identify(outer)
 	defer r.judge(outer, curvature, lost)
 	kind := "outer product of the scores"
-	if f.Errors != OuterProduct {
+	if f.ErrorMethod != OuterProduct {
 		hessian, err := f.hessian(ctx, r.Estimates, outer)
 		if err != nil {
 			return err
@@ -120,7 +121,7 @@ func (f *likelihoodFit[P]) checkScores(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("the scores fail at the start: %w", err)
 	}
-	if i := slices.IndexFunc(rows, func(row []float64) bool { return len(row) != len(x) || !finite(row...) }); i >= 0 {
+	if i := slices.IndexFunc(rows, func(row []float64) bool { return len(row) != len(x) || !finite.All(row...) }); i >= 0 {
 		return fmt.Errorf("row %d of Scores must hold %d finite numbers, one for each free parameter", i+1, len(x))
 	}
 	slopes, step := fromRows(rows), f.space.problem(x, 1e-4).Steps
@@ -138,7 +139,7 @@ func (f *likelihoodFit[P]) checkScores(ctx context.Context) error {
 		return err
 	}
 	after, err := once(ctx, f.terms, floats.AddTo(make([]float64, len(x)), x, step))
-	if err != nil || !finite(after...) {
+	if err != nil || !finite.All(after...) {
 		return ctx.Err() // a start at the edge of the model's domain leaves nothing to compare
 	}
 	floats.Sub(after, before)

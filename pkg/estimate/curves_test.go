@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -21,39 +22,39 @@ func TestPolynomialFindsAProfileBehindCohortDifferences(t *testing.T) {
 			rows.Add(id, age, x, profile(age)+2*x-0.05*float64(id))
 		}
 	}
-	curve := must(estimate.Polynomial(rows.Frame(), "y", "age", 3, "x", estimate.FixedEffects("id")))
+	curve := testenv.Must(estimate.Polynomial(rows.Frame(), "y", "age", 3, "x", estimate.FixedEffects("id")))
 	near(t, "rise", []float64{curve.At(50) - curve.At(30), curve.At(90) - curve.At(0)}, []float64{profile(50) - profile(30), profile(59) - profile(25)}, 1e-8)
 
 	_, err := estimate.Polynomial(rows.Frame().Between("age", 30, 32), "y", "age", 3, "")
-	refused(t, err, "lower the degree")
+	testenv.WantError(t, err, "lower the degree")
 	_, err = estimate.Polynomial(rows.Frame(), "y", "age", 0, "")
-	refused(t, err, "from 1 to")
+	testenv.WantError(t, err, "from 1 to")
 }
 
 func TestSurvivalPoolsGroupsByTheirSurvivors(t *testing.T) {
 	table := frame.Build("sex", "age", "q").Add("m", 61, 1).Add("m", 60, 0.5).Add("f", 60, 0).Add("f", 61, 0.25).Frame()
 	pooled := estimate.Survival(table, "age", "q", "sex")
-	near(t, "dying", must(pooled.Numbers("dying")), []float64{0.25, 0.5}, 1e-12)
-	near(t, "surviving", must(pooled.Numbers("surviving")), []float64{1, 0.75}, 1e-12)
-	near(t, "expectancy", must(pooled.Numbers("expectancy")), []float64{0.875 + 0.75*0.75, 0.75}, 1e-12)
+	near(t, "dying", testenv.Must(pooled.Numbers("dying")), []float64{0.25, 0.5}, 1e-12)
+	near(t, "surviving", testenv.Must(pooled.Numbers("surviving")), []float64{1, 0.75}, 1e-12)
+	near(t, "expectancy", testenv.Must(pooled.Numbers("expectancy")), []float64{0.875 + 0.75*0.75, 0.75}, 1e-12)
 
-	refused(t, estimate.Survival(table, "age", "q", "").Err(), "each age once")
-	refused(t, estimate.Survival(table.Head(3), "age", "q", "sex").Err(), "the same ages")
-	refused(t, estimate.Survival(table.Head(0), "age", "q", "sex").Err(), "0 rows")
-	refused(t, estimate.Survival(table, "age", "age", "sex").Err(), "age")
-	refused(t, estimate.Survival(table.Tagged("q", 16), "age", "q", "sex").Err(), "from 0 to 1")
+	testenv.WantError(t, estimate.Survival(table, "age", "q", "").Err(), "each age once")
+	testenv.WantError(t, estimate.Survival(table.Head(3), "age", "q", "sex").Err(), "the same ages")
+	testenv.WantError(t, estimate.Survival(table.Head(0), "age", "q", "sex").Err(), "0 rows")
+	testenv.WantError(t, estimate.Survival(table, "age", "age", "sex").Err(), "age")
+	testenv.WantError(t, estimate.Survival(table.Tagged("q", 16), "age", "q", "sex").Err(), "from 0 to 1")
 }
 
 func TestPriceLevelsIgnoreAWildQuote(t *testing.T) {
 	index := frame.Build("place", "year", "index").Add("a", 1, 100).Add("a", 2, 110).Add("a", 3, 120).Add("a", 4, 200).Add("b", 1, 100).Frame()
 	quotes := frame.Build("place", "year", "price").Add("a", 1, 50).Add("a", 2, 55).Add("a", 3, 900).Frame()
 	levels := estimate.PriceLevels(index, quotes, "place", "year")
-	near(t, "prices", must(levels.Numbers("price")), []float64{50, 55, 60, 100}, 1e-12)
+	near(t, "prices", testenv.Must(levels.Numbers("price")), []float64{50, 55, 60, 100}, 1e-12)
 	if _, _, note := levels.Caption(); !strings.Contains(note, "no quote: b") {
 		t.Errorf("the note is %q", note)
 	}
-	refused(t, estimate.PriceLevels(index, quotes.Tagged("place", "A"), "place", "year").Err(), "spell them alike")
-	refused(t, estimate.PriceLevels(index, quotes.Tagged("price", -99), "place", "year").Err(), "not positive")
+	testenv.WantError(t, estimate.PriceLevels(index, quotes.Tagged("place", "A"), "place", "year").Err(), "spell them alike")
+	testenv.WantError(t, estimate.PriceLevels(index, quotes.Tagged("price", -99), "place", "year").Err(), "not positive")
 }
 
 func TestPropagateIsTheDeltaMethod(t *testing.T) {
@@ -61,13 +62,13 @@ func TestPropagateIsTheDeltaMethod(t *testing.T) {
 		return []float64{x[0] * x[1], x[0] + x[2]}, nil
 	}
 	x, covariance := []float64{2, 3, 7}, [][]float64{{4, 0.1, 0}, {0.1, 0.01, 0}, {0, 0, 0}}
-	got := must(estimate.Propagate(t.Context(), x, covariance, 1e-4, f))
+	got := testenv.Must(estimate.Propagate(t.Context(), x, covariance, 1e-4, f))
 	near(t, "covariance", append(got[0], got[1]...), []float64{9*4 + 2*6*0.1 + 4*0.01, 12.2, 12.2, 4}, 1e-7)
 
 	covariance[1][1] = 1e-4
 	_, err := estimate.Propagate(t.Context(), x, covariance, 1, f)
-	refused(t, err, "negative variance")
+	testenv.WantError(t, err, "negative variance")
 	covariance[1][1] = math.NaN()
 	_, err = estimate.Propagate(t.Context(), x, covariance, 1, f)
-	refused(t, err, "missing")
+	testenv.WantError(t, err, "missing")
 }

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
@@ -57,7 +58,7 @@ func (s series) missing(i int) bool {
 	if s.labels != nil {
 		return s.labels[i] == ""
 	}
-	return !finite(s.numbers[i])
+	return !finite.Is(s.numbers[i])
 }
 
 func (v *variable) read(data *frame.Frame) (s series, err error) {
@@ -70,7 +71,7 @@ func (v *variable) read(data *frame.Frame) (s series, err error) {
 	}
 	s.labels = make([]string, len(s.numbers))
 	for i, x := range s.numbers {
-		if finite(x) {
+		if finite.Is(x) {
 			s.labels[i] = strconv.FormatFloat(x+0, 'f', -1, 64)
 		}
 	}

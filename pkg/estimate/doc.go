@@ -8,10 +8,11 @@
 // parameters are a struct with param tags, whose ranges bound the search, or a
 // plain []float64. [Means] and [Bootstrap] measure the moments to be matched,
 // and [IncomeRisk] splits income risk into its lasting and passing parts.
-// [Polynomial], [Survival] and [PriceLevels] serve a first stage, and [Propagate]
-// carries its errors into the second.
+// [Polynomial], [Survival] and [PriceLevels] serve a first stage. [Propagate] and
+// [Redraw] carry errors into a second stage, or into anything else that is computed
+// from the estimates.
 //
-// Each returns a [Result], which shows itself as tables and charts and lists
+// Every estimator returns a [Result], which shows itself as tables and charts and lists
 // every doubt in its Notes: rows or moments left out, an estimate on its bound,
 // parameters that the data cannot tell apart. [Compare] sets results side by side.
 package estimate

@@ -49,3 +49,43 @@ func ExampleLikelihood() {
 	fmt.Printf("%.4f (%.4f)\n", fit.Params.Rate, fit.Errors[0])
 	// Output: 0.2000 (0.0707)
 }
+
+func ExampleSimulatedMoments() {
+	type Saver struct {
+		Rate float64 `param:"rate" range:"[0,1]" meaning:"share of income that is saved"`
+	}
+	data := &estimate.Moments{
+		Names: []string{"wealth after 10 years", "wealth after 20 years"}, Values: []float64{1.1, 1.9},
+		Covariance: [][]float64{{0.01, 0}, {0, 0.04}},
+	}
+	fit, err := estimate.SimulatedMoments[Saver]{
+		Start: Saver{Rate: 0.5}, Data: data,
+		Simulate: func(_ context.Context, p Saver) ([]float64, error) { return []float64{10 * p.Rate, 20 * p.Rate}, nil },
+		Exact:    true, // a model with random draws sets Ratio instead
+	}.Fit(context.Background())
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Printf("%.4f (%.4f)\n", fit.Params.Rate, fit.Errors[0])
+	// Output: 0.1025 (0.0071)
+}
+
+func ExampleGMM() {
+	schooling, wage := []float64{8, 10, 12, 12, 16, 18}, []float64{11, 14, 15, 18, 22, 26}
+	fit, err := estimate.GMM[[]float64]{
+		Start: []float64{1}, Free: []string{"slope"},
+		Conditions: func(_ context.Context, b []float64) (rows [][]float64, _ error) {
+			for i := range wage {
+				rows = append(rows, []float64{wage[i] - b[0]*schooling[i]})
+			}
+			return rows, nil
+		},
+	}.Fit(context.Background())
+	if err != nil {
+		fmt.Println(err)
+		return
+	}
+	fmt.Printf("%.3f\n", fit.Params[0])
+	// Output: 1.395
+}

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
@@ -87,7 +88,7 @@ func operate(operator string, a, b float64) float64 {
 
 // power rounds a whole power once, not at each product, since a polynomial fit magnifies that error.
 func power(x, exponent float64) float64 {
-	if exponent != math.Trunc(exponent) || exponent < 3 || exponent > 64 || !finite(math.Pow(x, exponent)) {
+	if exponent != math.Trunc(exponent) || exponent < 3 || exponent > 64 || !finite.Is(math.Pow(x, exponent)) {
 		return math.Pow(x, exponent)
 	}
 	result := wide{hi: x}

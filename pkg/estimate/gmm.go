@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
@@ -108,7 +109,7 @@ func (f *gmmFit[P]) prepare(first [][]float64) error {
 		return err
 	}
 	var cholesky mat.Cholesky
-	if data := slices.Concat(f.Weights...); !finite(data...) || !cholesky.Factorize(mat.NewSymDense(m, data)) {
+	if data := slices.Concat(f.Weights...); !finite.All(data...) || !cholesky.Factorize(mat.NewSymDense(m, data)) {
 		return errors.New("Weights must be positive definite")
 	}
 	f.weights = weighting{full: mat.DenseCopyOf(cholesky.RawU())}
@@ -124,7 +125,7 @@ func (f *gmmFit[P]) checkRows(rows [][]float64) error {
 			return fmt.Errorf("row %d has %d values for the %d conditions %s", i+1, len(row), len(f.names), listed(f.names))
 		}
 		for j, v := range row {
-			if !finite(v) {
+			if !finite.Is(v) {
 				return fmt.Errorf("the condition %s is %v in row %d; look for a missing value there", f.names[j], v, i+1)
 			}
 		}

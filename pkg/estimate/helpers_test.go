@@ -14,16 +14,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// must panics on an error, which fails the test at the caller's line.
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func microdata(t *testing.T, name string) *frame.Frame {
-	return must(files.Read(t.Context(), testenv.Shared(t, "micro/"+name+".csv")))
+	return testenv.Must(files.Read(t.Context(), testenv.Shared(t, "micro/"+name+".csv")))
 }
 
 func near(t *testing.T, what string, got, want []float64, tolerance float64) {
@@ -40,7 +32,7 @@ func near(t *testing.T, what string, got, want []float64, tolerance float64) {
 
 func statistics(r *estimate.Result, names ...string) (values []float64) {
 	for _, name := range names {
-		values = append(values, must(r.Statistic(name)))
+		values = append(values, testenv.Must(r.Statistic(name)))
 	}
 	return values
 }
@@ -54,20 +46,13 @@ func noted(t *testing.T, r *estimate.Result, wanted ...string) {
 	}
 }
 
-func refused(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("want an error with %q, got %v", want, err)
-	}
-}
-
 // rowsOf is a row for each observation: a one, then the named columns.
 func rowsOf(data *frame.Frame, names ...string) [][]float64 {
 	rows := make([][]float64, data.Len())
 	for i := range rows {
 		rows[i] = []float64{1}
 		for _, name := range names {
-			rows[i] = append(rows[i], must(data.Column(name)).Number(i))
+			rows[i] = append(rows[i], testenv.Must(data.Column(name)).Number(i))
 		}
 	}
 	return rows

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -77,7 +78,7 @@ func (r *Result) setSensitivity(slopes *mat.Dense, moments []string, variance *m
 			} else {
 				unit = math.Abs(levels[i] / r.Estimates[j])
 			}
-			if !finite(unit) {
+			if !finite.Is(unit) {
 				unit = math.NaN()
 			}
 			parameter, moment = append(parameter, name), append(moment, moments[i])

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -42,7 +43,7 @@ func IncomeRisk(data *frame.Frame, household, time, logIncome string, shortest, 
 		for i, change := range changes {
 			if math.IsInf(change, 0) {
 				return nil, fmt.Errorf("%s is infinite for %s %s; leave out incomes of zero before taking logs", logIncome, household, ids[i])
-			} else if finite(change) {
+			} else if finite.Is(change) {
 				rows = append(rows, i)
 			}
 		}

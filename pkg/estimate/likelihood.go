@@ -9,18 +9,19 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
-// Errors chooses the standard errors of a likelihood.
-type Errors int
+// ErrorMethod chooses the standard errors of a likelihood.
+type ErrorMethod int
 
 // With weights or clusters, Hessian and OuterProduct become the bread of a sandwich.
 const (
-	Hessian      Errors = iota // the inverse of the observed curvature
-	OuterProduct               // of the scores; needs no second derivatives
-	Sandwich                   // valid when the density is wrong
+	Hessian      ErrorMethod = iota // the inverse of the observed curvature
+	OuterProduct                    // of the scores; needs no second derivatives
+	Sandwich                        // valid when the density is wrong
 )
 
 // Likelihood is maximum likelihood, or simulated maximum likelihood. Its
@@ -41,10 +42,10 @@ type Likelihood[P any] struct {
 	// log density, unweighted, in the order of Free.
 	Scores func(context.Context, P) ([][]float64, error)
 
-	Weights  []float64 // sampling weights, one for each observation
-	Clusters []string  // each observation's group, if observations are not independent
-	Errors   Errors
-	Search   Search
+	Weights     []float64 // sampling weights, one for each observation
+	Clusters    []string  // each observation's group, if observations are not independent
+	ErrorMethod ErrorMethod
+	Search      Search
 }
 
 // Fit maximises the likelihood. If the search does not converge, it returns the
@@ -53,8 +54,8 @@ func (l Likelihood[P]) Fit(ctx context.Context) (*Fitted[P], error) {
 	if (l.LogDensities == nil) == (l.Draws == nil) {
 		return nil, errors.New("give the likelihood either LogDensities or Draws")
 	}
-	if l.Errors < Hessian || l.Errors > Sandwich {
-		return nil, errors.New("Errors must be Hessian, OuterProduct or Sandwich")
+	if l.ErrorMethod < Hessian || l.ErrorMethod > Sandwich {
+		return nil, errors.New("ErrorMethod must be Hessian, OuterProduct or Sandwich")
 	}
 	s, err := newSpace(l.Start, l.Free, l.Search)
 	if err != nil {
@@ -102,9 +103,9 @@ func (f *likelihoodFit[P]) checkSample(densities []float64) error {
 	copy(f.weights, f.Weights)
 	for i, w := range f.weights {
 		switch {
-		case !finite(w) || w < 0:
+		case !finite.Is(w) || w < 0:
 			return fmt.Errorf("the weight of observation %d is %g; weights must be 0 or more", i+1, w)
-		case w > 0 && !finite(densities[i]):
+		case w > 0 && !finite.Is(densities[i]):
 			return fmt.Errorf("at the start, observation %d has the log density %v; look for a missing value in it, or start elsewhere", i+1, densities[i])
 		case w > 0:
 			f.used++

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 func fromRows(rows [][]float64) *mat.Dense {
@@ -94,7 +96,7 @@ func spectrumOf(a mat.Matrix) spectrum {
 func unscaledSpectrum(a *mat.Dense) spectrum {
 	n, _ := a.Dims()
 	var eigen mat.EigenSym
-	if data := mat.DenseCopyOf(a).RawMatrix().Data; !finite(data...) || !eigen.Factorize(mat.NewSymDense(n, data), true) {
+	if data := mat.DenseCopyOf(a).RawMatrix().Data; !finite.All(data...) || !eigen.Factorize(mat.NewSymDense(n, data), true) {
 		return spectrum{values: make([]float64, n), vectors: mat.DenseCopyOf(mat.NewDiagDense(n, slices.Repeat([]float64{1}, n))), nulls: n}
 	}
 	s := spectrum{values: eigen.Values(nil), vectors: new(mat.Dense)}

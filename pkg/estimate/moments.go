@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -238,14 +239,14 @@ func Bootstrap(ctx context.Context, data *frame.Frame, household string, draws i
 	for j := range m.Values {
 		var present []float64
 		for _, row := range values {
-			if finite(row[j]) {
+			if finite.Is(row[j]) {
 				present = append(present, row[j])
 			}
 		}
 		count := float64(len(present))
 		mean := floats.Sum(present) / count
 		for i, row := range values {
-			if deviations.Set(i, j, 0); finite(row[j]) && count >= 0.9*float64(draws) {
+			if deviations.Set(i, j, 0); finite.Is(row[j]) && count >= 0.9*float64(draws) {
 				deviations.Set(i, j, (row[j]-mean)/math.Sqrt(count-1))
 			}
 		}

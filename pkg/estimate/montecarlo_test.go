@@ -21,10 +21,10 @@ const replications = 1000
 func rates(t *testing.T, truth []float64, experiment func(context.Context, *rand.Rand) *estimate.Result) (coverage []float64, rejection float64) {
 	t.Helper()
 	coverage = make([]float64, len(truth))
-	for _, r := range must(run.Map(t.Context(), replications, func(ctx context.Context, i int) (*estimate.Result, error) {
+	for _, r := range testenv.Must(run.Map(t.Context(), replications, func(ctx context.Context, i int) (*estimate.Result, error) {
 		return experiment(run.WithSeed(ctx, uint64(i)), numeric.Stream(2024, -1, i)), nil
 	})) {
-		low, high := must(r.Table().Numbers("low")), must(r.Table().Numbers("high"))
+		low, high := testenv.Must(r.Table().Numbers("low")), testenv.Must(r.Table().Numbers("high"))
 		for j, x := range truth {
 			if low[j] <= x && x <= high[j] {
 				coverage[j] += 1.0 / replications
@@ -68,7 +68,7 @@ func curveExperiment(updating estimate.Updating, persistence float64, lags int) 
 			x := (draws[0] + draws[1] + draws[2] + draws[3]) / 3
 			data[i] = [5]float64{2*math.Exp(0.5*x) + draws[3]*math.Sqrt(0.5+draws[0]*draws[0]/4), x, draws[0], draws[1], draws[2]}
 		}
-		return must(estimate.GMM[[]float64]{Start: []float64{1, 0}, Updating: updating, Lags: lags,
+		return testenv.Must(estimate.GMM[[]float64]{Start: []float64{1, 0}, Updating: updating, Lags: lags,
 			Conditions: func(_ context.Context, b []float64) ([][]float64, error) {
 				rows, values := make([][]float64, n), make([]float64, 0, 4*n)
 				for i, d := range data {
@@ -133,7 +133,7 @@ func saverExperiment(surveys []*estimate.Moments, weighting estimate.Weighting, 
 	return func(ctx context.Context, random *rand.Rand) *estimate.Result {
 		const households = 3000
 		if surveys[run.Seed(ctx)] == nil {
-			surveys[run.Seed(ctx)] = must(estimate.Means(saverPanel([]float64{0.5, 1}, random, households), "id", []string{"year"}, "wealth", "owns"))
+			surveys[run.Seed(ctx)] = testenv.Must(estimate.Means(saverPanel([]float64{0.5, 1}, random, households), "id", []string{"year"}, "wealth", "owns"))
 		}
 		draws := saverDraws(numeric.Stream(run.Seed(ctx)), households)
 		model := estimate.SimulatedMoments[[]float64]{Start: []float64{0.4, 1.2}, Ratio: 1, Weighting: weighting,
@@ -150,7 +150,7 @@ func saverExperiment(surveys []*estimate.Moments, weighting estimate.Weighting, 
 		if ignoreNoise {
 			model.Ratio = 1e9
 		}
-		return must(model.Fit(ctx)).Result
+		return testenv.Must(model.Fit(ctx)).Result
 	}
 }
 
@@ -173,14 +173,14 @@ func TestLongSimulatedMomentsCover(t *testing.T) {
 
 func TestLongLikelihoodCovers(t *testing.T) {
 	testenv.Long(t)
-	for name, errors := range map[string]estimate.Errors{"Hessian": estimate.Hessian, "outer product": estimate.OuterProduct, "sandwich": estimate.Sandwich} {
+	for name, errors := range map[string]estimate.ErrorMethod{"Hessian": estimate.Hessian, "outer product": estimate.OuterProduct, "sandwich": estimate.Sandwich} {
 		t.Run(name, func(t *testing.T) {
 			coverage, _ := rates(t, []float64{0.5, 1.5}, func(ctx context.Context, random *rand.Rand) *estimate.Result {
 				censored := make([]float64, 300)
 				for i := range censored {
 					censored[i] = max(0.5+1.5*random.NormFloat64(), 0)
 				}
-				return must(estimate.Likelihood[[]float64]{Start: []float64{0, 1}, Errors: errors,
+				return testenv.Must(estimate.Likelihood[[]float64]{Start: []float64{0, 1}, ErrorMethod: errors,
 					LogDensities: func(_ context.Context, p []float64) ([]float64, error) {
 						densities, atZero, logSD := make([]float64, len(censored)), numeric.NormalLogCDF(-p[0]/p[1]), math.Log(p[1])
 						for i, y := range censored {

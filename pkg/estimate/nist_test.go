@@ -25,11 +25,11 @@ func readNIST(t *testing.T, name string) (certified, data [][]float64) {
 			if j == len(columns) {
 				columns = append(columns, nil)
 			}
-			columns[j] = append(columns[j], must(strconv.ParseFloat(field, 64)))
+			columns[j] = append(columns[j], testenv.Must(strconv.ParseFloat(field, 64)))
 		}
 		return columns
 	}
-	for i, line := range strings.Split(string(must(os.ReadFile(testenv.Shared(t, "nist/"+name+".dat")))), "\n") {
+	for i, line := range strings.Split(string(testenv.Must(os.ReadFile(testenv.Shared(t, "nist/"+name+".dat")))), "\n") {
 		if i >= 60 {
 			data = add(data, line)
 		} else if match := certifiedLine.FindStringSubmatch(line); match != nil {
@@ -70,7 +70,7 @@ func TestNISTLinear(t *testing.T) {
 		for j, column := range columns[1:] {
 			data = data.With(frame.Numbers(fmt.Sprint("x", j+1), column))
 		}
-		r, want := must(estimate.OLS(data, formula)), 9.0
+		r, want := testenv.Must(estimate.OLS(data, formula)), 9.0
 		if name == "Filip" {
 			want = 7
 		}
@@ -113,10 +113,10 @@ func TestNISTNonlinear(t *testing.T) {
 			// NIST's errors take each observation's variance to be the mean squared residual.
 			for i := range n {
 				model.Data.Covariance = append(model.Data.Covariance, make([]float64, n))
-				model.Data.Covariance[i][i] = must(fit.Statistic("loss")) / float64(n-len(fit.Params))
+				model.Data.Covariance[i][i] = testenv.Must(fit.Statistic("loss")) / float64(n-len(fit.Params))
 			}
 			model.Start, model.Search.Skip = fit.Params, true
-			b, se := digits(fit.Params, certified[2]), digits(must(model.Fit(t.Context())).Errors, certified[3])
+			b, se := digits(fit.Params, certified[2]), digits(testenv.Must(model.Fit(t.Context())).Errors, certified[3])
 			if t.Logf("%s from start %d: %.1f digits, and %.1f in the errors", name, start+1, b, se); !(min(b, se) >= 6) {
 				t.Errorf("%s from start %d: %v", name, start+1, fit.Params)
 			}

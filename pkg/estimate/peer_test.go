@@ -44,7 +44,7 @@ func (p *peer) agrees(name string, r *estimate.Result) {
 		check("error of "+parameter, r.Errors[j], want.Errors[parameter], r.Errors[j])
 	}
 	for statistic, value := range want.Statistics {
-		check(statistic, must(r.Statistic(statistic)), value, value)
+		check(statistic, testenv.Must(r.Statistic(statistic)), value, value)
 	}
 }
 
@@ -53,7 +53,7 @@ func TestLongPeersAgree(t *testing.T) {
 	script := exec.CommandContext(t.Context(), testenv.Python(t, "econometrics"), "testdata/peer.py", filepath.Dir(testenv.Shared(t, "micro/mroz.csv")))
 	script.Stderr = os.Stderr
 	p := &peer{T: t, unused: map[string]bool{}}
-	if err := json.Unmarshal(must(script.Output()), &p.cases); err != nil {
+	if err := json.Unmarshal(testenv.Must(script.Output()), &p.cases); err != nil {
 		t.Fatal(err)
 	}
 	for name := range p.cases {
@@ -71,16 +71,16 @@ func TestLongPeersAgree(t *testing.T) {
 func (p *peer) leastSquares(wages, psid *frame.Frame) {
 	const formula = "log(wage) ~ experience + I(experience^2) + C(education) + union*gender + weeks:south"
 	for kind, weights := range map[string]estimate.Option{"ols": nil, "wls": estimate.Weights("weeks")} {
-		p.agrees(kind, must(estimate.OLS(psid, formula, weights)))
-		p.agrees(kind+" robust", must(estimate.OLS(psid, formula, weights, estimate.Robust())))
-		p.agrees(kind+" cluster", must(estimate.OLS(psid, formula, weights, estimate.Cluster("id"))))
+		p.agrees(kind, testenv.Must(estimate.OLS(psid, formula, weights)))
+		p.agrees(kind+" robust", testenv.Must(estimate.OLS(psid, formula, weights, estimate.Robust())))
+		p.agrees(kind+" cluster", testenv.Must(estimate.OLS(psid, formula, weights, estimate.Cluster("id"))))
 	}
-	p.agrees("ols two-way", must(estimate.OLS(wages, "lwage ~ educ + union + married", estimate.Cluster("nr", "year"))))
+	p.agrees("ols two-way", testenv.Must(estimate.OLS(wages, "lwage ~ educ + union + married", estimate.Cluster("nr", "year"))))
 
 	unbalanced := wages.Filter(func(row frame.Row) bool { return row.Number("hours") > 1500 })
 	for kind, extra := range map[string]estimate.Option{"fe": nil, "fe weighted": estimate.Weights("hours"), "fe two-way": estimate.FixedEffects("year")} {
 		fit := func(errors estimate.Option) *estimate.Result {
-			return must(estimate.OLS(unbalanced, "lwage ~ expersq + union + married", estimate.FixedEffects("nr"), extra, errors))
+			return testenv.Must(estimate.OLS(unbalanced, "lwage ~ expersq + union + married", estimate.FixedEffects("nr"), extra, errors))
 		}
 		p.agrees(kind, fit(nil))
 		if p.agrees(kind+" robust", fit(estimate.Robust())); kind != "fe two-way" {
@@ -91,12 +91,12 @@ func (p *peer) leastSquares(wages, psid *frame.Frame) {
 
 func (p *peer) instruments(working *frame.Frame) {
 	const formula = "lwage ~ exper + educ | exper + motheduc + fatheduc + huseduc"
-	p.agrees("iv", must(estimate.IV(working, formula)))
-	p.agrees("iv robust", must(estimate.IV(working, formula, estimate.Robust())))
-	p.agrees("iv cluster", must(estimate.IV(working, formula, estimate.Cluster("age"))))
-	p.agrees("iv weighted", must(estimate.IV(working, formula, estimate.Weights("hours"), estimate.Robust())))
+	p.agrees("iv", testenv.Must(estimate.IV(working, formula)))
+	p.agrees("iv robust", testenv.Must(estimate.IV(working, formula, estimate.Robust())))
+	p.agrees("iv cluster", testenv.Must(estimate.IV(working, formula, estimate.Cluster("age"))))
+	p.agrees("iv weighted", testenv.Must(estimate.IV(working, formula, estimate.Weights("hours"), estimate.Robust())))
 
-	x, z, y := rowsOf(working, "exper", "educ"), rowsOf(working, "exper", "motheduc", "fatheduc", "huseduc"), must(working.Numbers("lwage"))
+	x, z, y := rowsOf(working, "exper", "educ"), rowsOf(working, "exper", "motheduc", "fatheduc", "huseduc"), testenv.Must(working.Numbers("lwage"))
 	products := mat.NewDense(5, 5, nil)
 	for _, row := range z {
 		products.RankOne(products, 1, mat.NewVecDense(5, row), mat.NewVecDense(5, row))
@@ -115,10 +115,10 @@ func (p *peer) instruments(working *frame.Frame) {
 		for i := range 5 {
 			g.Weights = append(g.Weights, products.RawRowView(i))
 		}
-		return must(g.Fit(p.Context())).Result
+		return testenv.Must(g.Fit(p.Context())).Result
 	}
 	p.agrees("gmm one-step", fit(estimate.OneStep, 0, nil))
-	p.agrees("gmm two-step clustered", fit(estimate.TwoStep, 0, must(working.Texts("age"))))
+	p.agrees("gmm two-step clustered", fit(estimate.TwoStep, 0, testenv.Must(working.Texts("age"))))
 	for kind, lags := range map[string]int{"robust": 0, "kernel": 4} {
 		p.agrees("gmm two-step "+kind, fit(estimate.TwoStep, lags, nil))
 		p.agrees("gmm iterated "+kind, fit(estimate.Iterated, lags, nil))
@@ -128,26 +128,26 @@ func (p *peer) instruments(working *frame.Frame) {
 func (p *peer) likelihoods(wages *frame.Frame) {
 	const formula = "union ~ educ + exper + married + black"
 	for kind, fit := range map[string]func(*frame.Frame, string, ...estimate.Option) (*estimate.Result, error){"probit": estimate.Probit, "logit": estimate.Logit} {
-		p.agrees(kind, must(fit(wages, formula)))
-		p.agrees(kind+" robust", must(fit(wages, formula, estimate.Robust())))
-		p.agrees(kind+" cluster", must(fit(wages, formula, estimate.Cluster("nr"))))
+		p.agrees(kind, testenv.Must(fit(wages, formula)))
+		p.agrees(kind+" robust", testenv.Must(fit(wages, formula, estimate.Robust())))
+		p.agrees(kind+" cluster", testenv.Must(fit(wages, formula, estimate.Cluster("nr"))))
 	}
-	p.agrees("logit weighted", must(estimate.Logit(wages, formula, estimate.Weights("hours"))))
+	p.agrees("logit weighted", testenv.Must(estimate.Logit(wages, formula, estimate.Weights("hours"))))
 
 	// The general likelihood must agree too, with its scores given and without.
-	x, y := rowsOf(wages, "educ", "exper", "married", "black"), must(wages.Numbers("union"))
+	x, y := rowsOf(wages, "educ", "exper", "married", "black"), testenv.Must(wages.Numbers("union"))
 	for _, analytic := range []bool{false, true} {
 		for name, change := range map[string]func(*estimate.Likelihood[[]float64]){
 			"logit":          func(*estimate.Likelihood[[]float64]) {},
-			"logit outer":    func(l *estimate.Likelihood[[]float64]) { l.Errors = estimate.OuterProduct },
-			"logit robust":   func(l *estimate.Likelihood[[]float64]) { l.Errors = estimate.Sandwich },
-			"logit cluster":  func(l *estimate.Likelihood[[]float64]) { l.Clusters = must(wages.Texts("nr")) },
-			"logit weighted": func(l *estimate.Likelihood[[]float64]) { l.Weights = must(wages.Numbers("hours")) },
+			"logit outer":    func(l *estimate.Likelihood[[]float64]) { l.ErrorMethod = estimate.OuterProduct },
+			"logit robust":   func(l *estimate.Likelihood[[]float64]) { l.ErrorMethod = estimate.Sandwich },
+			"logit cluster":  func(l *estimate.Likelihood[[]float64]) { l.Clusters = testenv.Must(wages.Texts("nr")) },
+			"logit weighted": func(l *estimate.Likelihood[[]float64]) { l.Weights = testenv.Must(wages.Numbers("hours")) },
 		} {
 			l := logitLikelihood(x, y, analytic)
 			l.Free = []string{"intercept", "educ", "exper", "married", "black"}
 			change(&l)
-			p.agrees(name, must(l.Fit(p.Context())).Result)
+			p.agrees(name, testenv.Must(l.Fit(p.Context())).Result)
 		}
 	}
 }

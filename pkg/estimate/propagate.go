@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
@@ -21,13 +22,13 @@ import (
 // f twice for each estimate, from several goroutines at once.
 func Propagate(ctx context.Context, estimates []float64, covariance [][]float64, width float64, f func(context.Context, []float64) ([]float64, error)) ([][]float64, error) {
 	n := len(estimates)
-	if n == 0 || f == nil || !(width > 0) || !finite(width) {
+	if n == 0 || f == nil || !(width > 0) || !finite.Is(width) {
 		return nil, errors.New("the delta method needs estimates, a function of them, and a positive width")
 	}
 	if err := checkSquare("the covariance", covariance, n); err != nil {
 		return nil, err
 	}
-	if !finite(slices.Concat(covariance...)...) {
+	if !finite.All(slices.Concat(covariance...)...) {
 		return nil, errors.New("a covariance is missing; leave out the estimates that have no standard error")
 	}
 	scale := make([]float64, n)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -38,7 +39,7 @@ func TestFormulas(t *testing.T) {
 		"y ~ log(`hours worked`)":         "intercept log(hoursworked)",
 		"I(y > 0) ~ 1":                    "intercept",
 	} {
-		if got := strings.ReplaceAll(strings.Join(must(estimate.OLS(data, formula)).Names, " "), "hours worked", "hoursworked"); got != want {
+		if got := strings.ReplaceAll(strings.Join(testenv.Must(estimate.OLS(data, formula)).Names, " "), "hours worked", "hoursworked"); got != want {
 			t.Errorf("%s gives %s", formula, got)
 		}
 	}
@@ -46,15 +47,15 @@ func TestFormulas(t *testing.T) {
 		x, z := row.Number("x"), row.Number("z")
 		return 3*(-x*x+z/4*2-1) + 5*math.Max(math.Copysign(1, z), 0)
 	})
-	near(t, "arithmetic", must(estimate.OLS(exact, "y ~ I(-x^2 + z/2^2*2 - 1) + I(z >= 0)")).Estimates, []float64{0, 3, 5}, 1e-12)
+	near(t, "arithmetic", testenv.Must(estimate.OLS(exact, "y ~ I(-x^2 + z/2^2*2 - 1) + I(z >= 0)")).Estimates, []float64{0, 3, 5}, 1e-12)
 }
 
 func TestFixedEffectsEqualDummies(t *testing.T) {
 	for seed := range uint64(8) {
 		for _, errors := range []estimate.Option{nil, estimate.Robust(), estimate.Weights("w")} {
 			data := workers(seed)
-			absorbed := must(estimate.OLS(data, "y ~ x + z + area", estimate.FixedEffects("id", "firm"), errors))
-			dummies := must(estimate.OLS(data, "y ~ x + z + C(id) + C(firm)", errors))
+			absorbed := testenv.Must(estimate.OLS(data, "y ~ x + z + area", estimate.FixedEffects("id", "firm"), errors))
+			dummies := testenv.Must(estimate.OLS(data, "y ~ x + z + C(id) + C(firm)", errors))
 			near(t, "estimates", absorbed.Estimates, dummies.Estimates[1:3], 1e-9)
 			near(t, "errors", absorbed.Errors, dummies.Errors[1:3], 1e-9)
 			near(t, "residuals", absorbed.Residuals, dummies.Residuals, 1e-9)
@@ -65,14 +66,14 @@ func TestFixedEffectsEqualDummies(t *testing.T) {
 
 func TestRegressionsNameWhatTheyLeaveOut(t *testing.T) {
 	data := workers(1).Derive("mix", func(row frame.Row) float64 { return 0.1*row.Number("x") - 7*row.Number("z") })
-	r := must(estimate.OLS(data, "y ~ x + z + mix + log(year)", estimate.Cluster("area")))
+	r := testenv.Must(estimate.OLS(data, "y ~ x + z + mix + log(year)", estimate.Cluster("area")))
 	noted(t, r, "collinear with earlier ones: mix", "log(year) is missing or not finite in 40", "only 3 clusters")
-	for i, prediction := range must(r.Predict(data)) {
-		if y := must(data.Column("y")).Number(i); math.IsNaN(prediction) != math.IsNaN(r.Residuals[i]) || math.Abs(y-prediction-r.Residuals[i]) > 1e-12 {
+	for i, prediction := range testenv.Must(r.Predict(data)) {
+		if y := testenv.Must(data.Column("y")).Number(i); math.IsNaN(prediction) != math.IsNaN(r.Residuals[i]) || math.Abs(y-prediction-r.Residuals[i]) > 1e-12 {
 			t.Fatalf("row %d: prediction %v and residual %v of %v", i, prediction, r.Residuals[i], y)
 		}
 	}
-	noted(t, must(estimate.IV(data, "y ~ x | w")), "instruments for x are weak")
+	noted(t, testenv.Must(estimate.IV(data, "y ~ x | w")), "instruments for x are weak")
 }
 
 func TestBadRegressionsAreRefused(t *testing.T) {
@@ -83,17 +84,17 @@ func TestBadRegressionsAreRefused(t *testing.T) {
 		"area ~ x": "holds categories", "y ~ log(area)": "text", "y ~ x | z": "use IV", "y ~ 0": "no regressors", "y ~ log(-w)": "none of the",
 		"y ~ C(x)": "too few", "y ~ I(x*1e200)": "too extreme", "y ~ C(x):C(z)": "FixedEffects",
 	} {
-		refused(t, second(estimate.OLS(data, formula)), want)
+		testenv.WantError(t, second(estimate.OLS(data, formula)), want)
 	}
-	refused(t, second(estimate.OLS(nil, "y ~ x")), "")
-	refused(t, second(estimate.OLS(data, "y ~ x", estimate.Weights("z"))), "0 or more")
-	refused(t, second(estimate.OLS(data.Tagged("all", 1), "y ~ x", estimate.Cluster("all"))), "two clusters")
-	refused(t, second(estimate.IV(data, "y ~ x + w | z")), "cannot identify x, w")
-	refused(t, second(estimate.Probit(data, "y ~ x")), "must be 0 or 1")
+	testenv.WantError(t, second(estimate.OLS(nil, "y ~ x")), "")
+	testenv.WantError(t, second(estimate.OLS(data, "y ~ x", estimate.Weights("z"))), "0 or more")
+	testenv.WantError(t, second(estimate.OLS(data.Tagged("all", 1), "y ~ x", estimate.Cluster("all"))), "two clusters")
+	testenv.WantError(t, second(estimate.IV(data, "y ~ x + w | z")), "cannot identify x, w")
+	testenv.WantError(t, second(estimate.Probit(data, "y ~ x")), "must be 0 or 1")
 	for _, fit := range []func(*frame.Frame, string, ...estimate.Option) (*estimate.Result, error){estimate.Probit, estimate.Logit} {
-		refused(t, second(fit(data, "I(x > 0) ~ z + x")), "perfectly by x,")
-		refused(t, second(fit(data, "owns ~ x + I(owns*(id < 5))")), "perfectly by I(owns*(id<5)),")
-		refused(t, second(fit(data, "I(x + z > 0) ~ x + z")), "a mix of x, z,")
+		testenv.WantError(t, second(fit(data, "I(x > 0) ~ z + x")), "perfectly by x,")
+		testenv.WantError(t, second(fit(data, "owns ~ x + I(owns*(id < 5))")), "perfectly by I(owns*(id<5)),")
+		testenv.WantError(t, second(fit(data, "I(x + z > 0) ~ x + z")), "a mix of x, z,")
 	}
 }
 
@@ -119,7 +120,7 @@ func TestIncomeRiskIsRecoveredFromAPanelWithGaps(t *testing.T) {
 			}
 		}
 	}
-	r := must(estimate.IncomeRisk(rows.Frame(), "id", "year", "income", 1, 6))
+	r := testenv.Must(estimate.IncomeRisk(rows.Frame(), "id", "year", "income", 1, 6))
 	for j, want := range []float64{0.01, 0.04} {
 		if near(t, r.Names[j], r.Estimates[j:j+1], []float64{want}, 3*r.Errors[j]); r.Errors[j] > want/10 {
 			t.Errorf("%s has the error %g", r.Names[j], r.Errors[j])
@@ -135,15 +136,15 @@ func shows(t *testing.T, r *estimate.Result) {
 			t.Errorf("%s: %v", r.Method, err)
 		}
 	}
-	losses := must(must(r.Slices(t.Context(), 3)).Numbers("loss"))
+	losses := testenv.Must(testenv.Must(r.Slices(t.Context(), 3)).Numbers("loss"))
 	if !(losses[1] < losses[0] && losses[1] < losses[2]) {
 		t.Errorf("%s: the first slice is %v", r.Method, losses[:3])
 	}
 }
 
 func TestResultsShowThemselvesAndSurviveAMemo(t *testing.T) {
-	data, distance := workers(2), must(byHand().Fit(t.Context()))
-	ols, iv, logit := must(estimate.OLS(data, "y ~ x + area")), must(estimate.IV(data, "y ~ x | z")), must(estimate.Logit(data, "owns ~ x"))
+	data, distance := workers(2), testenv.Must(byHand().Fit(t.Context()))
+	ols, iv, logit := testenv.Must(estimate.OLS(data, "y ~ x + area")), testenv.Must(estimate.IV(data, "y ~ x | z")), testenv.Must(estimate.Logit(data, "owns ~ x"))
 	for _, r := range []*estimate.Result{ols, iv, logit, distance.Result} {
 		shows(t, r)
 	}
@@ -159,5 +160,5 @@ func TestResultsShowThemselvesAndSurviveAMemo(t *testing.T) {
 	if err := gob.NewDecoder(&stored).Decode(&back); err != nil || back.Params != distance.Params || len(back.Tables()) != 5 || back.String() != distance.String() {
 		t.Errorf("%v, %v", back, err)
 	}
-	refused(t, back.SliceChart(t.Context()).Err(), "no longer has its model")
+	testenv.WantError(t, back.SliceChart(t.Context()).Err(), "no longer has its model")
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -31,7 +32,7 @@ type Result struct {
 	Notes      []string
 	Residuals  []float64 // of a regression, one for each row of its data; NaN for a row left out
 
-	// Diagnostics holds the tables of Fit, Sensitivity and Identification by name.
+	// Diagnostics holds the tables of FitTable, Sensitivity and Identification by name.
 	Diagnostics map[string]*frame.Frame
 
 	loss         func(context.Context, []float64) (float64, error)
@@ -149,10 +150,10 @@ func (r *Result) Summary() *frame.Frame {
 	return table.Frame().Titled("Summary of the fit")
 }
 
-// Fit sets the model against the data. For moments it has a row for each, with
+// FitTable sets the model against the data. For moments it has a row for each, with
 // the gap in standard errors. For a regression it has mean outcomes in groups
 // of similar prediction, and for a likelihood the spread of the log densities.
-func (r *Result) Fit() *frame.Frame { return r.diagnostic("fit") }
+func (r *Result) FitTable() *frame.Frame { return r.diagnostic("fit") }
 
 // Sensitivity has a row for each parameter and moment: the change in the
 // estimate when the moment rises by one unit (Andrews, Gentzkow and Shapiro's
@@ -191,11 +192,14 @@ func (r *Result) Predict(data *frame.Frame) ([]float64, error) {
 	return r.predict(data)
 }
 
+// AnyResult is a *[Result], or one of the types that hold one: *[Fitted] and *[Curve].
+type AnyResult interface{ result() *Result }
+
 func (r *Result) result() *Result { return r }
 
 // Compare sets results side by side in the columns (1), (2), ..., with standard
 // errors in brackets. Write it in the format "latex" for a paper.
-func Compare(results ...interface{ result() *Result }) *frame.Frame {
+func Compare(results ...AnyResult) *frame.Frame {
 	var all []*Result
 	var rows, notes []string
 	for i, each := range results {
@@ -251,17 +255,8 @@ func listed(names []string) string {
 }
 
 func chiSquaredTail(statistic float64, freedom int) float64 {
-	if !finite(statistic) {
+	if !finite.Is(statistic) {
 		return math.NaN()
 	}
 	return distuv.ChiSquared{K: float64(freedom)}.Survival(max(statistic, 0))
-}
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if v-v != 0 {
-			return false
-		}
-	}
-	return true
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
@@ -57,6 +58,15 @@ type SimulatedMoments[P any] struct {
 // does not converge, it returns the result together with an error that wraps
 // optimize.ErrNotConverged.
 func (m SimulatedMoments[P]) Fit(ctx context.Context) (*Fitted[P], error) {
+	f, err := m.prepare(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return f.space.checkpointed(ctx, f.fit, f.residuals)
+}
+
+// prepare settles which moments count, and how much.
+func (m SimulatedMoments[P]) prepare(ctx context.Context) (*simulatedFit[P], error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
@@ -77,17 +87,14 @@ func (m SimulatedMoments[P]) Fit(ctx context.Context) (*Fitted[P], error) {
 	if err := f.chooseMoments(first); err != nil {
 		return nil, err
 	}
-	if err := f.chooseWeights(); err != nil {
-		return nil, err
-	}
-	return s.checkpointed(ctx, f.fit, f.residuals)
+	return f, f.chooseWeights()
 }
 
 func (m SimulatedMoments[P]) check() error {
 	switch {
 	case m.Data == nil || m.Simulate == nil:
 		return errors.New("simulated moments need Data and Simulate")
-	case m.Exact == (m.Ratio != 0) || m.Ratio < 0 || !finite(m.Ratio):
+	case m.Exact == (m.Ratio != 0) || m.Ratio < 0 || !finite.Is(m.Ratio):
 		return errors.New("the standard errors depend on the size of the simulation: set either Ratio, the simulated households for each one in the data, or Exact")
 	case m.Weighting < Diagonal || m.Weighting > Optimal:
 		return errors.New("Weighting must be Diagonal, Identity or Optimal")
@@ -127,7 +134,7 @@ func (f *simulatedFit[P]) keptGaps(ctx context.Context, x []float64) ([]float64,
 		return nil, err
 	}
 	gaps := pick(values, f.kept)
-	if i := slices.IndexFunc(gaps, func(v float64) bool { return !finite(v) }); i >= 0 {
+	if i := slices.IndexFunc(gaps, func(v float64) bool { return !finite.Is(v) }); i >= 0 {
 		return nil, fmt.Errorf("the model's %s is %v", f.names[i], gaps[i])
 	}
 	floats.Sub(gaps, f.data)
@@ -142,8 +149,8 @@ func (f *simulatedFit[P]) chooseMoments(first []float64) error {
 	reasons := []string{"missing in the data", "too thin to have a variance in the data", "missing in the model at its start", "given no weight"}
 	left := make([][]string, len(reasons))
 	for i, value := range f.Data.Values {
-		reason := slices.Index([]bool{!finite(value), f.Data.Covariance != nil && !(f.Data.Covariance[i][i] > math.Pow(1e-13*value, 2)),
-			!finite(first[i]), f.Weights != nil && f.Weights[i] == 0}, true)
+		reason := slices.Index([]bool{!finite.Is(value), f.Data.Covariance != nil && !(f.Data.Covariance[i][i] > math.Pow(1e-13*value, 2)),
+			!finite.Is(first[i]), f.Weights != nil && f.Weights[i] == 0}, true)
 		if reason < 0 {
 			f.kept = append(f.kept, i)
 		} else {
@@ -164,7 +171,7 @@ func (f *simulatedFit[P]) chooseMoments(first []float64) error {
 	}
 	rows := pick(f.Data.Covariance, f.kept)
 	for i := range rows {
-		if rows[i] = pick(rows[i], f.kept); !finite(rows[i]...) {
+		if rows[i] = pick(rows[i], f.kept); !finite.All(rows[i]...) {
 			return fmt.Errorf("a covariance of %s is missing; give every one, or make that moment NaN to leave it out", f.names[i])
 		}
 	}
@@ -181,7 +188,7 @@ func (f *simulatedFit[P]) chooseWeights() (err error) {
 	switch {
 	case f.Weights != nil:
 		for i, w := range pick(f.Weights, f.kept) {
-			if !finite(w) || w < 0 {
+			if !finite.Is(w) || w < 0 {
 				return fmt.Errorf("the weight of %s is %g; weights must be 0 or more", f.names[i], w)
 			}
 			f.weights.diagonal = append(f.weights.diagonal, math.Sqrt(w))
@@ -213,6 +220,14 @@ func (f *simulatedFit[P]) noise() float64 {
 	return 0.25 * chance
 }
 
+// stepShares size the differences of a search, and those behind standard errors.
+func (f *simulatedFit[P]) stepShares() (search, inference float64) {
+	if f.Exact {
+		return adaptive, smoothStep
+	}
+	return simulatedStep, simulatedStep
+}
+
 // finishRough goes on without derivatives, which simulated choices can mislead.
 func finishRough(ctx context.Context, problem optimize.Problem, stalled *optimize.Result) (*optimize.Result, error) {
 	if problem.Start = stalled.X; problem.Checkpoint != "" {
@@ -228,10 +243,11 @@ func finishRough(ctx context.Context, problem optimize.Problem, stalled *optimiz
 }
 
 func (f *simulatedFit[P]) fit(ctx context.Context) (*Result, error) {
-	method, searchStep, step := "Simulated moments", simulatedStep, simulatedStep
+	method := "Simulated moments"
 	if f.Exact {
-		method, searchStep, step = "Minimum distance", adaptive, smoothStep
+		method = "Minimum distance"
 	}
+	searchStep, step := f.stepShares()
 	problem := f.space.problem(f.space.start, searchStep)
 	problem.Residuals, problem.Noise = f.residuals, f.noise()
 	found, trouble := f.space.minimize(ctx, problem, f.Search.Methods)

@@ -9,10 +9,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 	"github.com/hearth-econ/hearth/pkg/param"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // Search says how an estimator looks for its estimates. The zero value works.
@@ -53,10 +54,10 @@ func newSpace[P any](base P, free []string, search Search) (*space[P], error) {
 		if b, ok := search.Bounds[name]; ok {
 			s.lower[j], s.upper[j] = max(s.lower[j], b[0]), min(s.upper[j], b[1])
 		}
-		if !(s.lower[j] <= s.start[j] && s.start[j] <= s.upper[j] && s.lower[j] < s.upper[j]) || !finite(s.start[j]) {
+		if !(s.lower[j] <= s.start[j] && s.start[j] <= s.upper[j] && s.lower[j] < s.upper[j]) || !finite.Is(s.start[j]) {
 			return nil, fmt.Errorf("%s starts at %g, and its bounds are [%g, %g]; start it within them, the lower below the upper", name, s.start[j], s.lower[j], s.upper[j])
 		}
-		if step, ok := search.Steps[name]; ok && (step <= 0 || !finite(step)) {
+		if step, ok := search.Steps[name]; ok && (step <= 0 || !finite.Is(step)) {
 			return nil, fmt.Errorf("the difference step of %s is %g; make it positive", name, step)
 		}
 	}
@@ -122,7 +123,7 @@ func (s *space[P]) allows(name string, value float64) bool {
 }
 
 func (s *space[P]) isContinuous(info param.Info) bool {
-	return finite(info.Value) && (s.allows(info.Name, math.Nextafter(info.Value, info.Max)) && info.Value < info.Max ||
+	return finite.Is(info.Value) && (s.allows(info.Name, math.Nextafter(info.Value, info.Max)) && info.Value < info.Max ||
 		s.allows(info.Name, math.Nextafter(info.Value, info.Min)) && info.Value > info.Min)
 }
 
@@ -149,7 +150,7 @@ func onVector[P, T any](s *space[P], f func(context.Context, P) (T, error)) func
 
 // once evaluates a user's function as a search would: unmemoised, and with a panic turned into an error.
 func once[T any](ctx context.Context, f func(context.Context, []float64) (T, error), x []float64) (value T, err error) {
-	outcomes, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{x}, Do: func(ctx context.Context, x []float64) (_ []float64, err error) {
+	outcomes, err := work.Evaluate(ctx, work.Batch{Inputs: [][]float64{x}, Do: func(ctx context.Context, x []float64) (_ []float64, err error) {
 		value, err = f(ctx, x)
 		return nil, err
 	}})
@@ -182,11 +183,16 @@ const (
 	simulatedStep = 1e-2
 )
 
-// checkpointed runs fit under the checkpoint of the problem that the model's values identify.
-func (s *space[P]) checkpointed(ctx context.Context, fit func(context.Context) (*Result, error), values func(context.Context, []float64) ([]float64, error)) (*Fitted[P], error) {
+// resume opens the checkpoint of the problem that the model's values identify.
+func (s *space[P]) resume(ctx context.Context, values func(context.Context, []float64) ([]float64, error)) (_ context.Context, finish func() error, _ error) {
 	problem := s.problem(s.start, adaptive)
 	problem.Terms, problem.Checkpoint = values, s.Checkpoint
-	ctx, finish, err := problem.Resume(ctx)
+	return problem.Resume(ctx)
+}
+
+// checkpointed runs fit under that checkpoint.
+func (s *space[P]) checkpointed(ctx context.Context, fit func(context.Context) (*Result, error), values func(context.Context, []float64) ([]float64, error)) (*Fitted[P], error) {
+	ctx, finish, err := s.resume(ctx, values)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -20,9 +21,9 @@ import (
 func TestBootstrapAgreesWithClusteredMeans(t *testing.T) {
 	lone := frame.Build("id", "year", "wealth", "owns").Add(0, 9, 1.1, 1).Frame()
 	data := frame.Stack(saverPanel([]float64{0.5, 1}, numeric.Stream(1), 200), lone)
-	exact := must(estimate.Means(data, "id", []string{"year"}, "wealth"))
+	exact := testenv.Must(estimate.Means(data, "id", []string{"year"}, "wealth"))
 	bootstrap := func(workers int) *estimate.Moments {
-		return must(estimate.Bootstrap(run.WithWorkers(t.Context(), workers), data, "id", 1000, func(f *frame.Frame) *frame.Frame { return f.By("year").Mean("wealth") }, "year"))
+		return testenv.Must(estimate.Bootstrap(run.WithWorkers(t.Context(), workers), data, "id", 1000, func(f *frame.Frame) *frame.Frame { return f.By("year").Mean("wealth") }, "year"))
 	}
 	drawn := bootstrap(1)
 	if !reflect.DeepEqual(drawn.Covariance, bootstrap(2).Covariance) || !slices.Equal(drawn.Names, exact.Names) || drawn.Names[3] != "wealth[year=9]" {
@@ -31,7 +32,7 @@ func TestBootstrapAgreesWithClusteredMeans(t *testing.T) {
 	for i, row := range exact.Covariance {
 		near(t, "covariance", drawn.Covariance[i], row, 0.15*row[i])
 	}
-	regression := must(estimate.OLS(data.Between("year", 0, 2), "wealth ~ 0 + C(year)", estimate.Cluster("id")))
+	regression := testenv.Must(estimate.OLS(data.Between("year", 0, 2), "wealth ~ 0 + C(year)", estimate.Cluster("id")))
 	for i, row := range regression.Covariance {
 		near(t, "against a regression on dummies", exact.Covariance[i][:3], row, 0.004*slices.Max(row))
 	}
@@ -40,7 +41,7 @@ func TestBootstrapAgreesWithClusteredMeans(t *testing.T) {
 func saverModel(t *testing.T) estimate.SimulatedMoments[[]float64] {
 	data := saverPanel([]float64{0.5, 1}, numeric.Stream(99), 300)
 	thin := frame.Build("id", "year", "wealth", "owns").Add(0, 8, 1.1, nil).Add(0, 9, 1.5, nil).Add(1, 9, 2.5, nil).Frame()
-	target := must(estimate.Means(frame.Stack(data, thin), "id", []string{"year"}, "wealth", "owns"))
+	target := testenv.Must(estimate.Means(frame.Stack(data, thin), "id", []string{"year"}, "wealth", "owns"))
 	return estimate.SimulatedMoments[[]float64]{Start: []float64{0.3, 1.3}, Free: []string{"drift", "risk"}, Data: target, Ratio: 3,
 		Simulate: func(ctx context.Context, p []float64) ([]float64, error) {
 			return target.Of(saverPanel(p, numeric.Stream(run.Seed(ctx)), 900))
@@ -48,7 +49,7 @@ func saverModel(t *testing.T) estimate.SimulatedMoments[[]float64] {
 }
 
 func TestSimulatedMomentsWithMissingCells(t *testing.T) {
-	fit := must(saverModel(t).Fit(t.Context()))
+	fit := testenv.Must(saverModel(t).Fit(t.Context()))
 	near(t, "estimates", fit.Params, []float64{0.5, 1}, 3*slices.Max(fit.Errors))
 	near(t, "counts", statistics(fit.Result, "moments", "j_df", "households"), []float64{6, 4, 300}, 0)
 	noted(t, fit.Result, "missing in the data (2): owns[year=8], owns[year=9]", "variance in the data (1): wealth[year=8]", "at its start (1): wealth[year=9]")
@@ -59,7 +60,7 @@ func TestEstimatesKeepTheirBitsAcrossWorkersAndInterruptions(t *testing.T) {
 	model := saverModel(t)
 	model.Search = estimate.Search{Methods: []optimize.Method{optimize.Evolution{Population: 8, Iterations: 2}, optimize.GaussNewton{}},
 		Bounds: map[string][2]float64{"drift": {0, 2}, "risk": {0.1, 3}}}
-	want := must(model.Fit(run.WithWorkers(t.Context(), 1)))
+	want := testenv.Must(model.Fit(run.WithWorkers(t.Context(), 1)))
 
 	model.Search.Checkpoint = filepath.Join(t.TempDir(), "fit.checkpoint")
 	ctx, stop := context.WithCancel(run.WithWorkers(t.Context(), 2))
@@ -75,29 +76,29 @@ func TestEstimatesKeepTheirBitsAcrossWorkersAndInterruptions(t *testing.T) {
 	if _, err := model.Fit(ctx); !errors.Is(err, context.Canceled) {
 		t.Fatal(err)
 	}
-	got := must(model.Fit(run.WithWorkers(t.Context(), 2)))
+	got := testenv.Must(model.Fit(run.WithWorkers(t.Context(), 2)))
 	if !reflect.DeepEqual(got.Covariance, want.Covariance) || !slices.Equal(got.Params, want.Params) || !slices.Equal(got.Statistics, want.Statistics) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	model.Data.Values[0] += 0.01
 	_, err := model.Fit(t.Context())
-	refused(t, err, "another problem")
+	testenv.WantError(t, err, "another problem")
 }
 
 func TestParametersAtFaultAreNamed(t *testing.T) {
 	data := workers(3)
-	x, y := rowsOf(data, "x"), must(data.Numbers("owns"))
-	sound := must(logitLikelihood(x, y, false).Fit(t.Context()))
+	x, y := rowsOf(data, "x"), testenv.Must(data.Numbers("owns"))
+	sound := testenv.Must(logitLikelihood(x, y, false).Fit(t.Context()))
 	shows(t, sound.Result)
 	for i, row := range x {
 		x[i] = append(row, 3*row[1], 0)
 	}
 	redundant := logitLikelihood(x, y, false)
 	redundant.Free = []string{"level", "slope", "twin", "idle"}
-	fit := must(redundant.Fit(t.Context()))
+	fit := testenv.Must(redundant.Fit(t.Context()))
 	noted(t, fit.Result, "without standard errors: slope, twin, idle", "rank 2 for 4")
 	near(t, "the identified parameter keeps its error", fit.Errors[:1], sound.Errors[:1], 1e-5)
-	if verdicts := must(fit.Identification().Texts("verdict")); !slices.Equal(verdicts, []string{"identified", "not identified", "not identified", "no effect"}) || !math.IsNaN(fit.Errors[1]) {
+	if verdicts := testenv.Must(fit.Identification().Texts("verdict")); !slices.Equal(verdicts, []string{"identified", "not identified", "not identified", "no effect"}) || !math.IsNaN(fit.Errors[1]) {
 		t.Error(verdicts, fit.Errors)
 	}
 
@@ -106,7 +107,7 @@ func TestParametersAtFaultAreNamed(t *testing.T) {
 		both := (1 + p.First) * (1 + p.Second)
 		return []float64{both, 2 * both, 3 * both}, nil
 	}
-	product := must(model.Fit(t.Context()))
+	product := testenv.Must(model.Fit(t.Context()))
 	noted(t, product.Result, "without standard errors: first, second")
 	near(t, "degrees of freedom follow the rank", statistics(product.Result, "j_df"), []float64{2}, 0)
 }
@@ -120,8 +121,8 @@ func TestJumpsDoNotPassForIdentification(t *testing.T) {
 		}
 		return rows.Frame()
 	}
-	target := must(estimate.Means(owners([]float64{1, 4}, 99, 800), "", []string{"age"}, "owns"))
-	fit := must(estimate.SimulatedMoments[[]float64]{Start: []float64{1, 4}, Data: target, Ratio: 2, Search: estimate.Search{Skip: true, Steps: map[string]float64{"x1": 0.01, "x2": 0.1}},
+	target := testenv.Must(estimate.Means(owners([]float64{1, 4}, 99, 800), "", []string{"age"}, "owns"))
+	fit := testenv.Must(estimate.SimulatedMoments[[]float64]{Start: []float64{1, 4}, Data: target, Ratio: 2, Search: estimate.Search{Skip: true, Steps: map[string]float64{"x1": 0.01, "x2": 0.1}},
 		Simulate: func(_ context.Context, p []float64) ([]float64, error) { return target.Of(owners(p, 1, 1600)) }}.Fit(t.Context()))
 	noted(t, fit.Result, "Do not trust the standard errors of x1, x2")
 }
@@ -129,7 +130,7 @@ func TestJumpsDoNotPassForIdentification(t *testing.T) {
 func TestBoundsAndUnfinishedSearchesAreReported(t *testing.T) {
 	model := byHand()
 	model.Data.Values = []float64{30, 1.9, 32}
-	fit := must(model.Fit(t.Context()))
+	fit := testenv.Must(model.Fit(t.Context()))
 	if noted(t, fit.Result, "do not hold: first"); !(fit.Params.First < 10 && fit.Params.First > 9.999) {
 		t.Errorf("an excluded bound of 10 gave %v", fit.Params.First)
 	}
@@ -168,20 +169,20 @@ func TestBadModelsAreRefused(t *testing.T) {
 		m := byHand()
 		change(&m)
 		_, err := m.Fit(t.Context())
-		refused(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 	_, err := estimate.Likelihood[pair]{LogDensities: func(context.Context, pair) ([]float64, error) { return []float64{-5}, nil }}.Fit(t.Context())
-	refused(t, err, "not their sum")
+	testenv.WantError(t, err, "not their sum")
 	_, err = estimate.GMM[pair]{Conditions: func(context.Context, pair) ([][]float64, error) {
 		return [][]float64{{1, 2}, {1, math.NaN()}, {0, 0}}, nil
 	}}.Fit(t.Context())
-	refused(t, err, "m2 is NaN in row 2")
+	testenv.WantError(t, err, "m2 is NaN in row 2")
 
-	x, y := rowsOf(workers(1), "x"), must(workers(1).Numbers("owns"))
+	x, y := rowsOf(workers(1), "x"), testenv.Must(workers(1).Numbers("owns"))
 	wrong := logitLikelihood(x, y, true)
 	wrong.Scores = logitLikelihood(rowsOf(workers(1), "z"), y, true).Scores
 	_, err = wrong.Fit(t.Context())
-	refused(t, err, "Scores disagree")
+	testenv.WantError(t, err, "Scores disagree")
 }
 
 // A normal outcome with a normal random effect is normal, so the exact answer is known.
@@ -194,7 +195,7 @@ func TestSimulatedLikelihoodApproachesTheExactOne(t *testing.T) {
 		mean, square = mean+y[i]/n, square+y[i]*y[i]/n
 	}
 	withDraws := func(count int) *estimate.Result {
-		return must(estimate.Likelihood[[]float64]{Start: []float64{0, 0.5}, Draws: func(ctx context.Context, p []float64) ([][]float64, error) {
+		return testenv.Must(estimate.Likelihood[[]float64]{Start: []float64{0, 0.5}, Draws: func(ctx context.Context, p []float64) ([][]float64, error) {
 			rows, random := make([][]float64, n), numeric.Stream(run.Seed(ctx))
 			for i := range rows {
 				for range count {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
@@ -67,17 +68,8 @@ func wantTable(t testing.TB, table *frame.Frame, want string) {
 	}
 }
 
-func wantError(t testing.TB, err error, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if err == nil || !strings.Contains(err.Error(), part) {
-			t.Errorf("got the error %v; want one with %q", err, part)
-		}
-	}
-}
-
 func wantRefusal(t testing.TB, path string, options files.Options, parts ...string) {
 	t.Helper()
 	_, err := files.Read(t.Context(), path, options)
-	wantError(t, err, parts...)
+	testenv.WantError(t, err, parts...)
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/canvas"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
@@ -54,7 +55,7 @@ func Write(path string, tables ...*frame.Frame) error {
 // WriteChart saves a chart's static picture as .svg or .pdf. Both are drawn
 // with vectors, from the same layout.
 func WriteChart(path string, c *chart.Chart) error {
-	picture, err := c.Picture()
+	picture, err := canvas.OfChart(c)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}

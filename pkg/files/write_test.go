@@ -85,13 +85,13 @@ func TestNoCellBecomesAFormula(t *testing.T) {
 
 func TestAFailedWriteKeepsTheOldFile(t *testing.T) {
 	path, table := saved(t, "t.xlsx", "old"), frame.New(frame.Texts("x", []string{strings.Repeat("x", 40_000)}))
-	wantError(t, files.Write(path, table), "row 1", "write CSV")
-	wantError(t, files.Write(path, frame.New(frame.Sequence("x", 1, 1<<20))), "at most 1048575 rows")
-	wantError(t, files.Write(path, table.Select("y")), "unknown column")
-	wantError(t, files.Write(path+".doc", table), ".tex")
-	wantError(t, files.Write(path+".csv", table, table), "2 tables")
-	wantError(t, files.WriteChart(path, testChart()), ".pdf")
-	wantError(t, files.WriteChart(path+".pdf", testChart().Title("日本")), "write SVG")
+	testenv.WantError(t, files.Write(path, table), "row 1", "write CSV")
+	testenv.WantError(t, files.Write(path, frame.New(frame.Sequence("x", 1, 1<<20))), "at most 1048575 rows")
+	testenv.WantError(t, files.Write(path, table.Select("y")), "unknown column")
+	testenv.WantError(t, files.Write(path+".doc", table), ".tex")
+	testenv.WantError(t, files.Write(path+".csv", table, table), "2 tables")
+	testenv.WantError(t, files.WriteChart(path, testChart()), ".pdf")
+	testenv.WantError(t, files.WriteChart(path+".pdf", testChart().Title("日本")), "write SVG")
 	if left, _ := os.ReadDir(filepath.Dir(path)); contents(t, path) != "old" || len(left) != 1 {
 		t.Errorf("the folder holds %v", left)
 	}

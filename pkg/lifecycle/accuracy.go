@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // Accuracy follows a population and reports how far to trust the rules that it
@@ -21,7 +21,7 @@ func (sol *Solution) Accuracy(ctx context.Context, who Population) (*frame.Frame
 	if err := checkHouseholds(who.Households); err != nil {
 		return nil, err
 	}
-	if err := run.CheckMemory(24 * float64(who.Households) * float64(periods+4)); err != nil {
+	if err := work.CheckMemory(24 * float64(who.Households) * float64(periods+4)); err != nil {
 		return nil, fmt.Errorf("%d households are too many: %w; a few hundred suffice", who.Households, err)
 	}
 	type tally struct {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -22,17 +23,17 @@ func (m *Model) check() error {
 		return err
 	}
 	switch {
-	case !(m.Discount > 0) || !isReal(m.Discount):
+	case !(m.Discount > 0) || !finite.Is(m.Discount):
 		return fmt.Errorf("Discount is %v; give a positive discount factor, such as 0.96", m.Discount)
 	case !(m.RiskAversion >= 0.05 && m.RiskAversion <= 50):
 		return fmt.Errorf("RiskAversion is %v; give a number from 0.05 to 50, where 1 is log utility", m.RiskAversion)
-	case !(m.Return > 0 || m.Return == 0 && m.Yield != nil) || !isReal(m.Return):
+	case !(m.Return > 0 || m.Return == 0 && m.Yield != nil) || !finite.Is(m.Return):
 		return fmt.Errorf("Return is %v; give the gross return on savings, such as 1.03", m.Return)
 	case m.Return > 0 && m.Return < 0.2:
 		return fmt.Errorf("Return is %v, which looks like a net rate; give the gross return, %.6g, or state so large a loss with Yield", m.Return, 1+m.Return)
-	case !(m.Floor >= 0) || !isReal(m.Floor):
+	case !(m.Floor >= 0) || !finite.Is(m.Floor):
 		return fmt.Errorf("Floor is %v; give a positive level of cash, or 0 for none", m.Floor)
-	case !(m.TasteShocks >= 0) || !isReal(m.TasteShocks):
+	case !(m.TasteShocks >= 0) || !finite.Is(m.TasteShocks):
 		return fmt.Errorf("TasteShocks is %v; give a positive scale, or 0 for none", m.TasteShocks)
 	case len(m.Options) > mostOptions:
 		return fmt.Errorf("there are %d Options and the limit is %d; DiscreteModel takes long lists of choices", len(m.Options), mostOptions)

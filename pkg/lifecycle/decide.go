@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -38,7 +39,7 @@ type choice struct {
 // locate checks a state and finds its place.
 func (sol *Solution) locate(s *State, p *place) error {
 	p.State, p.status, p.persistent = *s, 0, 0
-	if !isReal(s.Cash + s.Stock + s.Level + s.Persistent) {
+	if !finite.Is(s.Cash + s.Stock + s.Level + s.Persistent) {
 		return fmt.Errorf("a state must be finite, and this one has cash %v, stock %v, level %v and persistent shock %v", s.Cash, s.Stock, s.Level, s.Persistent)
 	}
 	if s.Status != "" {

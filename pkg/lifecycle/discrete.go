@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // DiscreteModel is a finite-horizon problem in which everything is chosen from
@@ -29,9 +30,9 @@ type DiscreteModel[S, C comparable] struct {
 	// Terminal but share a budget; 0 means 1.
 	Types int
 
-	// Shocks[i][j] is the chance that shock i is followed by shock j. A household
+	// ShockChances[i][j] is the chance that shock i is followed by shock j. A household
 	// sees its shock before it chooses. Nil means a single shock, 0.
-	Shocks [][]float64
+	ShockChances [][]float64
 
 	Savings []float64 // the grid, increasing; nil means that nothing is saved
 	Return  float64   // gross, on savings and on debt
@@ -109,8 +110,8 @@ func (m DiscreteModel[S, C]) completed() DiscreteModel[S, C] {
 	if m.Types == 0 {
 		m.Types = 1
 	}
-	if len(m.Shocks) == 0 {
-		m.Shocks = [][]float64{{1}}
+	if len(m.ShockChances) == 0 {
+		m.ShockChances = [][]float64{{1}}
 	}
 	if len(m.Savings) == 0 {
 		m.Savings, m.Return = []float64{0}, 1
@@ -160,27 +161,27 @@ func (m *DiscreteModel[S, C]) check(settings DiscreteSettings) error {
 		return fmt.Errorf("Types is %d; give the number of permanent types", m.Types)
 	case len(m.Savings) > mostDiscretePlans:
 		return fmt.Errorf("the Savings grid has %d points and the limit is %d", len(m.Savings), mostDiscretePlans)
-	case !isReal(m.MinConsumption):
+	case !finite.Is(m.MinConsumption):
 		return fmt.Errorf("MinConsumption is %v; give a finite number", m.MinConsumption)
 	}
 	if err := m.Ages.check(); err != nil {
 		return err
 	}
-	if len(m.Savings) > 1 || !isReal(m.Savings[0]) {
+	if len(m.Savings) > 1 || !finite.Is(m.Savings[0]) {
 		if err := numeric.CheckGrid(m.Savings); err != nil {
 			return fmt.Errorf("Savings: %w", err)
 		}
 	}
-	for i, row := range m.Shocks {
-		if err := numeric.CheckChances(row, len(m.Shocks)); err != nil {
-			return fmt.Errorf("row %d of Shocks: %w", i, err)
+	for i, row := range m.ShockChances {
+		if err := numeric.CheckChances(row, len(m.ShockChances)); err != nil {
+			return fmt.Errorf("row %d of ShockChances: %w", i, err)
 		}
 	}
-	states, bytesPerState := float64(len(m.Statuses))*float64(m.Types)*float64(len(m.Shocks)*len(m.Savings)), 12.0
+	states, bytesPerState := float64(len(m.Statuses))*float64(m.Types)*float64(len(m.ShockChances)*len(m.Savings)), 12.0
 	if settings.FirstValuesOnly {
 		bytesPerState = 4
 	}
-	if err := run.CheckMemory(states * (bytesPerState*float64(m.Ages.periods()) + 16)); err != nil {
+	if err := work.CheckMemory(states * (bytesPerState*float64(m.Ages.periods()) + 16)); err != nil {
 		return fmt.Errorf("%.3g states at each age are too many: %w; use fewer, or set FirstValuesOnly", states, err)
 	}
 	return checkCurve(m.Curve, m.MinConsumption, !settings.Exhaustive)
@@ -203,5 +204,3 @@ func checkCurve(curve func(float64) float64, least float64, needsShape bool) err
 	}
 	return nil
 }
-
-func isReal(x float64) bool { return x-x == 0 }

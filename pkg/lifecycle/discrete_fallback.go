@@ -16,7 +16,7 @@ func (w *searcher[S, C]) fallBack(age int, s S, choices []C, shocks []int) error
 		choice, saved := -1, 0
 		for _, shock := range shocks {
 			for kind := range m.Types {
-				at := (kind*len(m.Shocks)+shock)*points + a
+				at := (kind*len(m.ShockChances)+shock)*points + a
 				planned := w.saved[at] != noPlan
 				if planned && !w.menu.optional[w.picked[at]] {
 					continue
@@ -44,7 +44,7 @@ func (w *searcher[S, C]) affordsOrdinaryChoice(shock, a int) bool {
 		if optional || least == len(m.Savings) {
 			continue
 		}
-		cash := u.income[choice*len(m.Shocks)+shock] + m.Return*m.Savings[a]
+		cash := u.income[choice*len(m.ShockChances)+shock] + m.Return*m.Savings[a]
 		if (cash-(u.cost[choice]+m.Savings[least]))*u.perPrice >= m.MinConsumption {
 			return true
 		}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // DiscreteMarket is a set of markets whose prices lie on grids. With lumpy
@@ -41,13 +43,13 @@ func NewDiscreteMarket(grids [][]float64, weights []float64) (*DiscreteMarket, e
 		switch {
 		case len(grid) == 0:
 			return nil, fmt.Errorf("grid %d has no prices", good)
-		case !(weights[good] > 0 && isReal(weights[good])):
+		case !(weights[good] > 0 && finite.Is(weights[good])):
 			return nil, fmt.Errorf("weight %d is %v; it must be positive", good, weights[good])
 		case len(grid)*len(market.points) > mostPoints:
 			return nil, fmt.Errorf("the grids have more than %d combinations of prices; use fewer points", mostPoints)
 		}
 		for i, price := range grid {
-			if !isReal(price) || i > 0 && price <= grid[i-1] {
+			if !finite.Is(price) || i > 0 && price <= grid[i-1] {
 				return nil, fmt.Errorf("grid %d must be finite and increasing, but its price %d is %v", good, i, price)
 			}
 		}
@@ -84,7 +86,7 @@ func (m *DiscreteMarket) Clear(excess func(point int, byGood []float64)) (Discre
 		for good, gap := range gaps {
 			loss += m.weights[good] * gap * gap
 		}
-		if !isReal(loss) {
+		if !finite.Is(loss) {
 			return DiscreteClearing{}, fmt.Errorf("excess demand is %v at prices %v; it must be finite", gaps, prices)
 		}
 		if loss < least {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // menu is the model's answer for one status at one age, choice by choice.
@@ -40,14 +42,14 @@ func resized[T any](s []T, n int) []T {
 // readMenu asks the model about each choice, and checks every answer.
 func (sol *DiscreteSolution[S, C]) readMenu(u *menu, age int, s S, choices []C) error {
 	m := &sol.model
-	n, shocks, points := len(choices), len(m.Shocks), len(m.Savings)
+	n, shocks, points := len(choices), len(m.ShockChances), len(m.Savings)
 	price := m.Price(age, s)
 	switch {
 	case n == 0:
 		return errors.New("Choices is empty; list at least one, and forbid it through Limit if need be")
 	case n > mostDiscretePlans:
 		return fmt.Errorf("Choices lists %d and the limit is %d", n, mostDiscretePlans)
-	case !(price > 0 && isReal(price)):
+	case !(price > 0 && finite.Is(price)):
 		return fmt.Errorf("Price is %v; it must be positive", price)
 	}
 	u.perPrice = 1 / price
@@ -59,21 +61,21 @@ func (sol *DiscreteSolution[S, C]) readMenu(u *menu, age int, s S, choices []C) 
 			return fmt.Errorf("choice %+v: %s is %v; it must be %s", c, name, value, want)
 		}
 		u.optional[i] = m.Optional(age, s, c)
-		if u.cost[i] = m.Cost(age, s, c); !isReal(u.cost[i]) {
+		if u.cost[i] = m.Cost(age, s, c); !finite.Is(u.cost[i]) {
 			return bad("Cost", u.cost[i], "finite")
 		}
 		income, weight, limit := u.income[i*shocks:][:shocks], u.weight[i*m.Types:][:m.Types], u.limit[i*points:][:points]
 		for shock := range income {
-			if income[shock] = m.Income(age, s, c, shock); !isReal(income[shock]) {
+			if income[shock] = m.Income(age, s, c, shock); !finite.Is(income[shock]) {
 				return bad("Income", income[shock], "finite")
 			}
 		}
 		for kind := range weight {
-			if weight[kind] = m.Weight(age, kind, s, c); !(weight[kind] > 0 && isReal(weight[kind])) {
+			if weight[kind] = m.Weight(age, kind, s, c); !(weight[kind] > 0 && finite.Is(weight[kind])) {
 				return bad("Weight", weight[kind], "positive and finite")
 			}
 			bonus := m.Bonus(age, kind, s, c)
-			if u.bonus[i*m.Types+kind] = bonus; !isReal(bonus) {
+			if u.bonus[i*m.Types+kind] = bonus; !finite.Is(bonus) {
 				return bad("Bonus", bonus, "finite")
 			}
 		}

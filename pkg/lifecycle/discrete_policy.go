@@ -28,7 +28,7 @@ type DiscreteDecision[S, C any] struct {
 
 func (sol *DiscreteSolution[S, C]) point(status, kind, shock, a int) DiscretePoint {
 	m := &sol.model
-	return DiscretePoint{status, ((status*m.Types+kind)*len(m.Shocks)+shock)*len(m.Savings) + a}
+	return DiscretePoint{status, ((status*m.Types+kind)*len(m.ShockChances)+shock)*len(m.Savings) + a}
 }
 
 func (sol *DiscreteSolution[S, C]) pointOf(state int) DiscretePoint {
@@ -37,14 +37,14 @@ func (sol *DiscreteSolution[S, C]) pointOf(state int) DiscretePoint {
 
 func (sol *DiscreteSolution[S, C]) holds(p DiscretePoint) bool {
 	m := &sol.model
-	each := m.Types * len(m.Shocks) * len(m.Savings)
+	each := m.Types * len(m.ShockChances) * len(m.Savings)
 	return p.status < len(m.Statuses) && p.status*each <= p.state && p.state < (p.status+1)*each
 }
 
 func (sol *DiscreteSolution[S, C]) split(p DiscretePoint) (kind, shock, a int) {
 	m := &sol.model
 	rest := p.state / len(m.Savings)
-	return rest/len(m.Shocks) - p.status*m.Types, rest % len(m.Shocks), p.state % len(m.Savings)
+	return rest/len(m.ShockChances) - p.status*m.Types, rest % len(m.ShockChances), p.state % len(m.Savings)
 }
 
 func (sol *DiscreteSolution[S, C]) savingsPoint(savings float64) (int, error) {
@@ -68,8 +68,8 @@ func (sol *DiscreteSolution[S, C]) Locate(state DiscreteState[S]) (DiscretePoint
 		return DiscretePoint{}, fmt.Errorf("status %+v is not in the model's Statuses", state.Status)
 	case state.Type < 0 || state.Type >= m.Types:
 		return DiscretePoint{}, fmt.Errorf("there is no type %d; the model has types 0 to %d", state.Type, m.Types-1)
-	case state.Shock < 0 || state.Shock >= len(m.Shocks):
-		return DiscretePoint{}, fmt.Errorf("there is no shock %d; the model has shocks 0 to %d", state.Shock, len(m.Shocks)-1)
+	case state.Shock < 0 || state.Shock >= len(m.ShockChances):
+		return DiscretePoint{}, fmt.Errorf("there is no shock %d; the model has shocks 0 to %d", state.Shock, len(m.ShockChances)-1)
 	}
 	a, err := sol.savingsPoint(state.Savings)
 	return sol.point(status, state.Type, state.Shock, a), err
@@ -159,7 +159,7 @@ func (sol *DiscreteSolution[S, C]) Step(age int, p DiscretePoint, random *rand.R
 	if err != nil {
 		return d, p, err
 	}
-	outcomes, row := sol.model.Next(age, d.Status, d.Choice), sol.model.Shocks[d.Shock]
+	outcomes, row := sol.model.Next(age, d.Status, d.Choice), sol.model.ShockChances[d.Shock]
 	outcome := drawIndex(random.Float64(), len(outcomes), func(i int) float64 { return outcomes[i].Chance })
 	shock := numeric.Pick(row, random.Float64())
 	return d, sol.point(sol.index[outcomes[outcome].Status], d.Type, shock, saved), nil

@@ -75,7 +75,7 @@ func (sol *DiscreteSolution[S, C]) Propagate(ctx context.Context, start Discrete
 			}
 			for _, outcome := range m.Next(age, d.Status, d.Choice) {
 				status := sol.index[outcome.Status] // unknown only at chance zero
-				for shock, chance := range m.Shocks[d.Shock] {
+				for shock, chance := range m.ShockChances[d.Shock] {
 					next[sol.point(status, d.Type, shock, saved).state] += mass * outcome.Chance * chance
 				}
 			}
@@ -112,7 +112,7 @@ func (sol *DiscreteSolution[S, C]) Simulate(ctx context.Context, start DiscreteP
 		}
 		columns = append(columns, column.Name)
 	}
-	return Panel(ctx, households, ages.periods(), columns, func(_ int, random *rand.Rand, rows *Recorder) error {
+	return SimulatePanel(ctx, households, ages.periods(), columns, func(_ int, random *rand.Rand, rows *Recorder) error {
 		p, err := sol.Locate(start.Draw(random))
 		row := make([]float64, 0, len(columns))
 		for age := ages.First; age <= ages.Last && err == nil; age++ {

@@ -122,7 +122,7 @@ func (w *searcher[S, C]) fillPurses(choice int, shocks []int, low, high int) {
 	purses := w.purses[:0]
 	for a := low; a < high; a++ {
 		for _, shock := range shocks {
-			p := purse{w.menu.income[choice*len(m.Shocks)+shock] + m.Return*m.Savings[a], shock*len(m.Savings) + a}
+			p := purse{w.menu.income[choice*len(m.ShockChances)+shock] + m.Return*m.Savings[a], shock*len(m.Savings) + a}
 			purses = append(purses, p)
 			i := len(purses) - 1
 			for ; i > 0 && purses[i-1].cash > p.cash; i-- { // they arrive nearly in order
@@ -188,7 +188,7 @@ func (w *searcher[S, C]) search(kind int, weight float64) {
 	if w.front = front; len(front) == 0 {
 		return
 	}
-	n, base := len(w.purses), kind*len(m.Shocks)*points
+	n, base := len(w.purses), kind*len(m.ShockChances)*points
 	curve, perPrice, least := m.Curve, w.menu.perPrice, m.MinConsumption
 	w.best = resized(w.best, n)
 	for step := 1 << (bits.Len(uint(n)) - 1); step > 0; step /= 2 {

@@ -43,7 +43,7 @@ func SolveDiscrete[S, C comparable](ctx context.Context, model DiscreteModel[S, 
 		return nil, err
 	}
 
-	outlook := newOutlook(m.Shocks, len(m.Statuses)*m.Types, len(m.Savings))
+	outlook := newOutlook(m.ShockChances, len(m.Statuses)*m.Types, len(m.Savings))
 	searchers := make([]*searcher[S, C], run.Workers(ctx))
 	err := m.Ages.backward(ctx, func(t int) error {
 		outlook.update(sol.values[t+1])
@@ -72,7 +72,7 @@ func SolveDiscrete[S, C comparable](ctx context.Context, model DiscreteModel[S, 
 // size is the number of states at one age.
 func (sol *DiscreteSolution[S, C]) size() int {
 	m := &sol.model
-	return len(m.Statuses) * m.Types * len(m.Shocks) * len(m.Savings)
+	return len(m.Statuses) * m.Types * len(m.ShockChances) * len(m.Savings)
 }
 
 func (sol *DiscreteSolution[S, C]) setTerminal(ctx context.Context) error {
@@ -82,7 +82,7 @@ func (sol *DiscreteSolution[S, C]) setTerminal(ctx context.Context) error {
 	return run.Each(ctx, len(m.Statuses), func(_, status int) error {
 		at := sol.point(status, 0, 0, 0).state
 		for kind := range m.Types {
-			for shock := range m.Shocks {
+			for shock := range m.ShockChances {
 				for _, savings := range m.Savings {
 					state := DiscreteState[S]{m.Statuses[status], kind, shock, savings}
 					if values[at] = m.Terminal(state); math.IsNaN(values[at]) || math.IsInf(values[at], 1) {

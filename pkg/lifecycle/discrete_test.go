@@ -37,8 +37,8 @@ func randomDiscrete(seed uint64) intModel {
 	stay := random.Float64()
 	m := intModel{
 		Ages: Ages{30, 33}, Discount: 0.9, Statuses: []int{0, 1, 2}, Types: 2, Savings: grid, Return: 1.05, MinConsumption: 0.2,
-		Shocks:  [][]float64{{0.5, 0.3, 0.2}, {0.5, 0.3, 0.2}, {0, 1 - stay, stay}},
-		Choices: func(age, s int) []int { return []int{0, 1, 2, 3, 4}[:choices-(age+s)%3] },
+		ShockChances: [][]float64{{0.5, 0.3, 0.2}, {0.5, 0.3, 0.2}, {0, 1 - stay, stay}},
+		Choices:      func(age, s int) []int { return []int{0, 1, 2, 3, 4}[:choices-(age+s)%3] },
 		Next: func(age, s, c int) []DiscreteOutcome[int] {
 			return []DiscreteOutcome[int]{{c % statuses, at(1, age, c)}, {s, 1 - at(1, age, c)}}
 		},
@@ -74,7 +74,7 @@ type enumerated struct {
 func (m enumerated) worth(age int, s DiscreteState[int], c int, saved, consumption float64) float64 {
 	total := m.Weight(age, s.Type, s.Status, c)*m.Curve(consumption) + m.Bonus(age, s.Type, s.Status, c)
 	for _, next := range m.Next(age, s.Status, c) {
-		for shock, chance := range m.Shocks[s.Shock] {
+		for shock, chance := range m.ShockChances[s.Shock] {
 			if chance > 0 {
 				total += m.Discount * next.Chance * chance * m.value(age+1, DiscreteState[int]{next.Status, s.Type, shock, saved})
 			}
@@ -200,23 +200,23 @@ func TestDiscretePropagationAgreesWithValuesAndSimulation(t *testing.T) {
 func TestDiscreteNamesMistakes(t *testing.T) {
 	nan := math.NaN()
 	for want, spoil := range map[string]func(*intModel){
-		"no Statuses":     func(m *intModel) { m.Statuses = nil },
-		"twice":           func(m *intModel) { m.Statuses = []int{0, 1, 2, 1} },
-		"not in Statuses": func(m *intModel) { m.Statuses = []int{0, 1} },
-		"Ages":            func(m *intModel) { m.Ages.Last = 2 },
-		"Discount":        func(m *intModel) { m.Discount = nan },
-		"Return":          func(m *intModel) { m.Return = 0 },
-		"Savings":         func(m *intModel) { m.Savings = []float64{1, 0} },
-		"row 0 of Shocks": func(m *intModel) { m.Shocks = [][]float64{{0.5}} },
-		"too many":        func(m *intModel) { m.Types = 1 << 30 },
-		"Exhaustive":      func(m *intModel) { m.Curve = func(c float64) float64 { return c * c } },
-		"MinConsumption":  func(m *intModel) { m.MinConsumption = 0 },
-		"age 33: status":  func(m *intModel) { m.Cost = func(int, int, int) float64 { return nan } },
-		"Weight":          func(m *intModel) { m.Weight = func(int, int, int, int) float64 { return -1 } },
-		"Terminal":        func(m *intModel) { m.Terminal = func(DiscreteState[int]) float64 { return nan } },
-		"sum to 0":        func(m *intModel) { m.Next = func(int, int, int) []DiscreteOutcome[int] { return nil } },
-		"not on the grid": func(m *intModel) { m.Fallback = func(int, int, float64) (int, float64) { return 0, 99 } },
-		"code failed":     func(m *intModel) { m.Price = func(_, s int) float64 { return []float64{1}[s] } },
+		"no Statuses":           func(m *intModel) { m.Statuses = nil },
+		"twice":                 func(m *intModel) { m.Statuses = []int{0, 1, 2, 1} },
+		"not in Statuses":       func(m *intModel) { m.Statuses = []int{0, 1} },
+		"Ages":                  func(m *intModel) { m.Ages.Last = 2 },
+		"Discount":              func(m *intModel) { m.Discount = nan },
+		"Return":                func(m *intModel) { m.Return = 0 },
+		"Savings":               func(m *intModel) { m.Savings = []float64{1, 0} },
+		"row 0 of ShockChances": func(m *intModel) { m.ShockChances = [][]float64{{0.5}} },
+		"too many":              func(m *intModel) { m.Types = 1 << 30 },
+		"Exhaustive":            func(m *intModel) { m.Curve = func(c float64) float64 { return c * c } },
+		"MinConsumption":        func(m *intModel) { m.MinConsumption = 0 },
+		"age 33: status":        func(m *intModel) { m.Cost = func(int, int, int) float64 { return nan } },
+		"Weight":                func(m *intModel) { m.Weight = func(int, int, int, int) float64 { return -1 } },
+		"Terminal":              func(m *intModel) { m.Terminal = func(DiscreteState[int]) float64 { return nan } },
+		"sum to 0":              func(m *intModel) { m.Next = func(int, int, int) []DiscreteOutcome[int] { return nil } },
+		"not on the grid":       func(m *intModel) { m.Fallback = func(int, int, float64) (int, float64) { return 0, 99 } },
+		"code failed":           func(m *intModel) { m.Price = func(_, s int) float64 { return []float64{1}[s] } },
 	} {
 		m := randomDiscrete(2)
 		spoil(&m)

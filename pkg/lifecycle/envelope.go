@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // save splits cash between consumption and saving at every point of a row.
@@ -43,7 +45,7 @@ func (w *worker) save(ctx context.Context, p *place, out table) error {
 	for i, worth := range out.worth {
 		total += worth + out.thrift[i]
 	}
-	if !isReal(total) {
+	if !finite.Is(total) {
 		return fmt.Errorf("values overflow at %v; state money in units near 1, and move a RiskAversion that is almost 1 to 1", p.State)
 	}
 	return nil

@@ -1,6 +1,10 @@
 package lifecycle
 
-import "math"
+import (
+	"math"
+
+	"github.com/hearth-econ/hearth/internal/finite"
+)
 
 // expect computes the post-decision value of a row, and its slope, at every
 // point of savings.
@@ -22,7 +26,7 @@ func (w *worker) expect(o *option, p *place) error {
 		return nil
 	}
 	limit := sol.limit(o, &p.State)
-	if !isReal(limit) {
+	if !finite.Is(limit) {
 		return misbehaved("Limit", limit, &p.State, "finite")
 	}
 	if w.nodes, err = sol.nodesAfter(o, p, w.nodes); err != nil {
@@ -86,7 +90,7 @@ func (w *worker) carry(p *place, limit float64, n *node, income float64) (passag
 	}
 	for j, a := range sol.savings {
 		w.cash[j], w.slopes[j] = income+sol.proceeds(&p.State, limit+a, &n.draw), sol.marginalProceeds(&p.State, limit+a, limit, &n.draw)
-		if !isReal(w.cash[j] + w.slopes[j]) {
+		if !finite.Is(w.cash[j] + w.slopes[j]) {
 			return passage{}, misbehaved("Yield", w.cash[j]+w.slopes[j], &p.State, "finite at all savings")
 		}
 		if w.cash[j] < floor {

@@ -1,6 +1,10 @@
 package lifecycle
 
-import "math"
+import (
+	"math"
+
+	"github.com/hearth-econ/hearth/internal/finite"
+)
 
 // felicity is the utility of consumption in one state under one option.
 //
@@ -21,7 +25,7 @@ type felicity struct {
 func (f *felicity) set(sol *Solution, o *option, s *State) error {
 	weight, price, services := valueOr(o.Weight, s, 1), valueOr(o.Price, s, 1), valueOr(o.Services, s, 1)
 	for i, x := range [...]float64{weight, price, services} {
-		if !(x > 0) || !isReal(x) {
+		if !(x > 0) || !finite.Is(x) {
 			return misbehaved([...]string{"Weight", "Price", "Services"}[i], x, s, "positive")
 		}
 	}
@@ -30,7 +34,7 @@ func (f *felicity) set(sol *Solution, o *option, s *State) error {
 	if o.Services != nil {
 		f.bundle = sol.bundle
 	}
-	if !isReal(f.bonus) {
+	if !finite.Is(f.bonus) {
 		return misbehaved("Bonus", f.bonus, s, "finite")
 	}
 	return nil

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -145,7 +146,7 @@ type State struct {
 func (s State) String() string {
 	parts := []string{fmt.Sprint("age ", s.Age)}
 	for i, x := range []float64{s.Cash, s.Persistent, s.Stock, s.Level} {
-		if x != 0 && (i > 0 || isReal(x)) {
+		if x != 0 && (i > 0 || finite.Is(x)) {
 			parts = append(parts, fmt.Sprintf("%s %.4g", [...]string{"cash", "persistent shock", "stock", "level"}[i], x))
 		}
 	}

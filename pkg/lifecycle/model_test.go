@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/classics"
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -83,12 +84,12 @@ func jobOffersByBruteForce(rho, taste float64, age int, cash float64, well bool)
 func TestEveryFeatureAgreesWithBruteForce(t *testing.T) {
 	for _, rho := range []float64{0.5, 1, 3} {
 		for _, taste := range []float64{0, 0.2} {
-			sol := sure(lifecycle.Solve(t.Context(), jobOffers(rho, taste)))
+			sol := testenv.Must(lifecycle.Solve(t.Context(), jobOffers(rho, taste)))
 			for _, cash := range []float64{0.6, 2, 4} {
-				within(t, "value", sure(sol.Value(state{Age: 1, Cash: cash})), jobOffersByBruteForce(rho, taste, 1, cash, true), 1e-4)
+				testenv.Near(t, "value", testenv.Must(sol.Value(state{Age: 1, Cash: cash})), jobOffersByBruteForce(rho, taste, 1, cash, true), 1e-4)
 			}
-			report := sure(sol.Accuracy(t.Context(), lifecycle.Population{Households: 50, Start: state{Cash: 4}}))
-			if euler := sure(report.Value("euler_mean", "value")); euler > -4.5 {
+			report := testenv.Must(sol.Accuracy(t.Context(), lifecycle.Population{Households: 50, Start: state{Cash: 4}}))
+			if euler := testenv.Must(report.Value("euler_mean", "value")); euler > -4.5 {
 				t.Errorf("at ρ = %v and taste %v the Euler error is %.1f", rho, taste, euler)
 			}
 		}
@@ -96,11 +97,11 @@ func TestEveryFeatureAgreesWithBruteForce(t *testing.T) {
 }
 
 func TestSimulatedChoicesAndDeathsFollowTheirChances(t *testing.T) {
-	sol := sure(lifecycle.Solve(t.Context(), jobOffers(2, 0.2)))
-	panel := sure(sol.Simulate(t.Context(), lifecycle.Population{Households: 20_000, Start: state{Cash: 2}}))
-	within(t, "share who work", sure(panel.MeanBy("age").Value(1, "work")), first(sure(sol.Rules(state{Age: 1}, []float64{2})), "work"), 0.012)
-	within(t, "survivors", float64(panel.Where("age", 2).Len())/20_000, 0.85, 0.01)
-	within(t, "the ill", float64(panel.Where("status", "ill").Len())/20_000, 0.85*0.2, 0.01)
+	sol := testenv.Must(lifecycle.Solve(t.Context(), jobOffers(2, 0.2)))
+	panel := testenv.Must(sol.Simulate(t.Context(), lifecycle.Population{Households: 20_000, Start: state{Cash: 2}}))
+	testenv.Near(t, "share who work", testenv.Must(panel.MeanBy("age").Value(1, "work")), first(testenv.Must(sol.Rules(state{Age: 1}, []float64{2})), "work"), 0.012)
+	testenv.Near(t, "survivors", float64(panel.Where("age", 2).Len())/20_000, 0.85, 0.01)
+	testenv.Near(t, "the ill", float64(panel.Where("status", "ill").Len())/20_000, 0.85*0.2, 0.01)
 }
 
 func TestResultsDoNotDependOnTheWorkers(t *testing.T) {
@@ -109,7 +110,7 @@ func TestResultsDoNotDependOnTheWorkers(t *testing.T) {
 	var panels [][]float64
 	for _, workers := range []int{1, 5} {
 		ctx := run.WithWorkers(t.Context(), workers)
-		panels = append(panels, sure(sure(sure(lifecycle.Solve(ctx, model)).Simulate(ctx, classics.DurablesPopulation(700))).Numbers("consumption")))
+		panels = append(panels, testenv.Must(testenv.Must(testenv.Must(lifecycle.Solve(ctx, model)).Simulate(ctx, classics.DurablesPopulation(700))).Numbers("consumption")))
 	}
 	if !slices.Equal(panels[0], panels[1]) {
 		t.Error("one worker and five give different panels")
@@ -120,22 +121,22 @@ func TestCompositeAgreesWithTheBundle(t *testing.T) {
 	model := classics.Durables(8, 30)
 	model.Ages.Last = 3
 	s := state{Cash: 2, Stock: 0.5, Level: 1}
-	want := sure(sure(lifecycle.Solve(t.Context(), model)).Decide(s))
+	want := testenv.Must(testenv.Must(lifecycle.Solve(t.Context(), model)).Decide(s))
 	model.Options[0].Services = nil
 	model.Options[0].Composite = func(s state, c float64) float64 { return math.Pow(c, 0.9) * math.Pow(s.Stock+0.01, 0.1) }
-	within(t, "consumption", sure(sure(lifecycle.Solve(t.Context(), model)).Decide(s)).Consumption, want.Consumption, 1e-5)
+	testenv.Near(t, "consumption", testenv.Must(testenv.Must(lifecycle.Solve(t.Context(), model)).Decide(s)).Consumption, want.Consumption, 1e-5)
 }
 
 // With βR = 1 and no risk, a household that may borrow consumes a constant amount.
 func TestBorrowingSmoothsConsumption(t *testing.T) {
-	sol := sure(lifecycle.Solve(t.Context(), lifecycle.Model{
+	sol := testenv.Must(lifecycle.Solve(t.Context(), lifecycle.Model{
 		Ages: lifecycle.Ages{Last: 3}, Discount: 1, RiskAversion: 2, Return: 1, Savings: numeric.LinearGrid(0, 8, 400),
 		Income:  func(state, draw) float64 { return 2 },
 		Options: []lifecycle.Option{{Name: "live", Limit: func(s state) float64 { return -0.9 * float64(3-s.Age) }}},
 	}))
-	d := sure(sol.Decide(state{Cash: 0.4}))
-	within(t, "consumption", d.Consumption, 1.6, 1e-6)
-	within(t, "saved", d.Saved, -1.2, 1e-6)
+	d := testenv.Must(sol.Decide(state{Cash: 0.4}))
+	testenv.Near(t, "consumption", d.Consumption, 1.6, 1e-6)
+	testenv.Near(t, "saved", d.Saved, -1.2, 1e-6)
 }
 
 // A price of consumption that is 10% lower for life is worth 1/0.9 − 1.
@@ -145,10 +146,10 @@ func TestConsumptionEquivalentOfCheaperGoods(t *testing.T) {
 			solve := func(price float64) *lifecycle.Solution {
 				model := classics.BufferStock(6, numeric.PowerGrid(0, 20, 200, 2))
 				model.RiskAversion, model.Options = rho, []lifecycle.Option{{Name: "live", Price: lifecycle.Constant(price), Bonus: lifecycle.Constant(bonus)}}
-				return sure(lifecycle.Solve(t.Context(), model))
+				return testenv.Must(lifecycle.Solve(t.Context(), model))
 			}
-			gain := sure(lifecycle.ConsumptionEquivalent(t.Context(), solve(1), solve(0.9), lifecycle.Population{Households: 2000, Start: state{Cash: 2}}))
-			within(t, "gain", gain, 1/0.9-1, 1e-3)
+			gain := testenv.Must(lifecycle.ConsumptionEquivalent(t.Context(), solve(1), solve(0.9), lifecycle.Population{Households: 2000, Start: state{Cash: 2}}))
+			testenv.Near(t, "gain", gain, 1/0.9-1, 1e-3)
 		}
 	}
 }
@@ -156,8 +157,8 @@ func TestConsumptionEquivalentOfCheaperGoods(t *testing.T) {
 func TestAccuracyNoticesAShortGrid(t *testing.T) {
 	model := classics.Riskless(2, 50)
 	model.Savings = numeric.LinearGrid(0, 4, 50)
-	report := sure(sure(lifecycle.Solve(t.Context(), model)).Accuracy(t.Context(), lifecycle.Population{Households: 1, Start: state{Cash: 6}}))
-	if beyond := sure(report.Value("above_cash_grid_pct", "value")); beyond < 50 {
+	report := testenv.Must(testenv.Must(lifecycle.Solve(t.Context(), model)).Accuracy(t.Context(), lifecycle.Population{Households: 1, Start: state{Cash: 6}}))
+	if beyond := testenv.Must(report.Value("above_cash_grid_pct", "value")); beyond < 50 {
 		t.Errorf("only %v%% are reported beyond the grid", beyond)
 	}
 }
@@ -167,7 +168,7 @@ func TestAllocationsDoNotGrowWithTheGrid(t *testing.T) {
 	allocations := func(points int) float64 {
 		model := classics.Durables(points, 20)
 		model.Ages.Last = 4
-		return testing.AllocsPerRun(1, func() { sure(lifecycle.Solve(ctx, model)) })
+		return testing.AllocsPerRun(1, func() { testenv.Must(lifecycle.Solve(ctx, model)) })
 	}
 	if few, many := allocations(6), allocations(24); many > few+50 {
 		t.Errorf("%v allocations for 36 rows and %v for 576", few, many)
@@ -207,7 +208,7 @@ func TestMistakesAreNamed(t *testing.T) {
 			t.Errorf("want an error with %q, got %v", want, err)
 		}
 	}
-	sol := sure(lifecycle.Solve(t.Context(), classics.Riskless(2, 20)))
+	sol := testenv.Must(lifecycle.Solve(t.Context(), classics.Riskless(2, 20)))
 	for _, s := range []state{{Age: 60, Cash: 1}, {Cash: math.NaN()}, {Cash: -1}, {Cash: 1, Status: "x"}, {Cash: 1, Choice: "x"}} {
 		if d, err := sol.Decide(s); err == nil {
 			t.Errorf("%v passed", d)
@@ -225,13 +226,13 @@ func TestSolveStopsWhenCancelled(t *testing.T) {
 }
 
 func TestNobodyBorrowsAtTheLastAge(t *testing.T) {
-	sol := sure(lifecycle.Solve(t.Context(), lifecycle.Model{
+	sol := testenv.Must(lifecycle.Solve(t.Context(), lifecycle.Model{
 		Ages: lifecycle.Ages{Last: 3}, Discount: 1, RiskAversion: 2, Return: 1, Savings: numeric.LinearGrid(-3, 8, 400),
 		Income: func(state, draw) float64 { return 2 },
 	}))
-	life := sure(sol.Simulate(t.Context(), lifecycle.Population{Households: 1, Start: state{Cash: 0.4}})).Drop("household")
-	within(t, "first consumption", sure(life.Value(0, "consumption")), 1.6, 1e-6)
-	within(t, "last saving", sure(life.Value(3, "saved")), 0, 1e-12)
+	life := testenv.Must(sol.Simulate(t.Context(), lifecycle.Population{Households: 1, Start: state{Cash: 0.4}})).Drop("household")
+	testenv.Near(t, "first consumption", testenv.Must(life.Value(0, "consumption")), 1.6, 1e-6)
+	testenv.Near(t, "last saving", testenv.Must(life.Value(3, "saved")), 0, 1e-12)
 }
 
 func TestSolveOnceReadsItsRulesBack(t *testing.T) {
@@ -239,9 +240,9 @@ func TestSolveOnceReadsItsRulesBack(t *testing.T) {
 	ctx, s := run.WithWorkers(t.Context(), 1), state{Age: 1, Cash: 2}
 	model, calls := jobOffers(2, 0.2), 0
 	model.Estate = func(state, draw) float64 { calls++; return 1 }
-	want := sure(sure(lifecycle.SolveOnce(ctx, "offers", 1, model)).Value(s))
+	want := testenv.Must(testenv.Must(lifecycle.SolveOnce(ctx, "offers", 1, model)).Value(s))
 	calls = 0
-	if got := sure(sure(lifecycle.SolveOnce(ctx, "offers", 1, model)).Value(s)); got != want || calls > 0 {
+	if got := testenv.Must(testenv.Must(lifecycle.SolveOnce(ctx, "offers", 1, model)).Value(s)); got != want || calls > 0 {
 		t.Errorf("the second call gives %v for %v, after %d calls of the model", got, want, calls)
 	}
 	model.Savings = model.Savings[:50]
@@ -252,8 +253,8 @@ func TestSolveOnceReadsItsRulesBack(t *testing.T) {
 
 func TestAStockThatCannotBeBoughtMayLeaveItsGrid(t *testing.T) {
 	model := classics.Riskless(2, 100)
-	want := sure(sure(lifecycle.Solve(t.Context(), model)).Decide(state{Cash: 6}))
+	want := testenv.Must(testenv.Must(lifecycle.Solve(t.Context(), model)).Decide(state{Cash: 6}))
 	model.Options = []lifecycle.Option{{Name: "learn", Keeps: true}}
 	model.Stock = lifecycle.Dimension{Grid: []float64{0, 5}, Next: func(s state, _ draw) float64 { return s.Stock + 1 }}
-	within(t, "consumption", sure(sure(lifecycle.Solve(t.Context(), model)).Decide(state{Cash: 6})).Consumption, want.Consumption, 1e-9)
+	testenv.Near(t, "consumption", testenv.Must(testenv.Must(lifecycle.Solve(t.Context(), model)).Decide(state{Cash: 6})).Consumption, want.Consumption, 1e-9)
 }

@@ -3,6 +3,7 @@ package lifecycle
 import (
 	"math"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -14,7 +15,7 @@ func (sol *Solution) outlay(o *option, s State) (float64, error) {
 	if s.Choice = o.Then; o.acts.from >= 0 {
 		s.Status = o.acts.From
 	}
-	if price += sol.limit(o.acts, &s); !isReal(price) {
+	if price += sol.limit(o.acts, &s); !finite.Is(price) {
 		return 0, misbehaved("Purchase or Limit", price, &s, "finite")
 	}
 	return price, nil

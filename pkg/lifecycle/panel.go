@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -59,7 +60,7 @@ func eachBatch(ctx context.Context, households int, follow func(first, end int, 
 	})
 }
 
-// Recorder takes the rows of one household in a [Panel].
+// Recorder takes the rows of one household in a [SimulatePanel].
 type Recorder struct {
 	columns   [][]float64
 	next, end int
@@ -81,9 +82,9 @@ func (r *Recorder) Add(values ...float64) {
 	}
 }
 
-// Panel runs [EachHousehold] and gathers up to periods rows from each life, under
+// SimulatePanel runs [EachHousehold] and gathers up to periods rows from each life, under
 // a column "household" and then the named columns.
-func Panel(ctx context.Context, households, periods int, columns []string, life func(household int, random *rand.Rand, rows *Recorder) error) (*frame.Frame, error) {
+func SimulatePanel(ctx context.Context, households, periods int, columns []string, life func(household int, random *rand.Rand, rows *Recorder) error) (*frame.Frame, error) {
 	sh, err := newSheet(ctx, households, periods, columns)
 	if err != nil {
 		return nil, err
@@ -119,7 +120,7 @@ func newSheet(ctx context.Context, households, periods int, columns []string) (*
 	if periods < 1 || periods > mostPeriods {
 		return nil, fmt.Errorf("cannot simulate %d periods; ask for 1 to %d", periods, mostPeriods)
 	}
-	if err := run.CheckMemory(8 * float64(households) * (float64(periods)*float64(len(columns)+1) + 8)); err != nil {
+	if err := work.CheckMemory(8 * float64(households) * (float64(periods)*float64(len(columns)+1) + 8)); err != nil {
 		return nil, fmt.Errorf("a panel of %d households over %d periods is too large: %w; simulate fewer", households, periods, err)
 	}
 	sh := &sheet{append([]string{"household"}, columns...), make([][]float64, 1+len(columns)), periods, make([]int, households)}
@@ -162,7 +163,7 @@ func (sh *sheet) pack(ctx context.Context) (*frame.Frame, error) {
 	return panel, panel.Err()
 }
 
-// Tally takes observations for [Means].
+// Tally takes observations for [SimulateMeans].
 type Tally struct {
 	cells []struct{ sum, weight float64 }
 }
@@ -173,10 +174,10 @@ func (t *Tally) Add(cell int, value, weight float64) {
 	c.sum, c.weight = c.sum+value*weight, c.weight+weight
 }
 
-// Means runs [EachHousehold] and returns the mean of what the lives add to each
+// SimulateMeans runs [EachHousehold] and returns the mean of what the lives add to each
 // of some cells, or NaN where they add nothing. It keeps no panel, which makes it
 // the fast way to simulate moments.
-func Means(ctx context.Context, households, cells int, life func(household int, random *rand.Rand, tally *Tally) error) ([]float64, error) {
+func SimulateMeans(ctx context.Context, households, cells int, life func(household int, random *rand.Rand, tally *Tally) error) ([]float64, error) {
 	if err := checkHouseholds(households); err != nil {
 		return nil, err
 	}
@@ -185,7 +186,7 @@ func Means(ctx context.Context, households, cells int, life func(household int, 
 	}
 	// One tally a batch, summed in order, gives the same bits on any number of workers.
 	tallies := make([]Tally, (households+perBatch-1)/perBatch)
-	if err := run.CheckMemory(16 * float64(len(tallies)) * float64(cells)); err != nil {
+	if err := work.CheckMemory(16 * float64(len(tallies)) * float64(cells)); err != nil {
 		return nil, fmt.Errorf("%d cells for %d households are too many: %w", cells, households, err)
 	}
 	err := EachHousehold(ctx, households, func(i int, random *rand.Rand) error {

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -41,7 +42,7 @@ const mostOutcomes = 1 << 18
 func (sol *Solution) newSaver(who *Population) *saver {
 	m, o, states := &sol.model, &sol.options[0], len(sol.chain.Values)
 	size := float64(len(sol.stages)) * float64(states*states) * float64(len(sol.draws))
-	if len(m.Options) > 0 || len(m.Statuses) > 0 || sol.stock != nil || sol.level != nil || m.Yield != nil || who.Shocks != nil ||
+	if len(m.Options) > 0 || len(m.Statuses) > 0 || sol.stock != nil || sol.level != nil || m.Yield != nil || who.Redraw != nil ||
 		size > mostOutcomes {
 		return nil
 	}
@@ -110,7 +111,7 @@ func (s *saver) simulate(ctx context.Context, who *Population, periods int) (*fr
 			for k := range group {
 				numeric.Reseed(source, seed, first+k)
 				start := s.sol.start(who, first+k, random)
-				if start.Age < ages.First || start.Age > ages.Last || start.Stock != 0 || start.Level != 0 || start.Status != "" || !isReal(start.Persistent) {
+				if start.Age < ages.First || start.Age > ages.Last || start.Stock != 0 || start.Level != 0 || start.Status != "" || !finite.Is(start.Persistent) {
 					return errUnusual
 				}
 				s.drawLuck(sh, first+k, &start, who.Immortal, resume(source), turns[k*periods:][:periods])

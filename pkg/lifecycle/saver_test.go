@@ -7,13 +7,14 @@ import (
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/classics"
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
 // untabulated keeps the draws as they are, but makes Simulate take the general path.
 func untabulated(who lifecycle.Population) lifecycle.Population {
-	who.Shocks = func(_ int, _ lifecycle.Decision, e lifecycle.Draw, _ *rand.Rand) lifecycle.Draw { return e }
+	who.Redraw = func(_ int, _ lifecycle.Decision, e lifecycle.Draw, _ *rand.Rand) lifecycle.Draw { return e }
 	return who
 }
 
@@ -38,23 +39,23 @@ func TestPlainSaversLiveAsOnTheGeneralPath(t *testing.T) {
 	}{
 		"forever":  {classics.BufferStock(0, grid), lifecycle.Population{Periods: 30, Start: lifecycle.State{Cash: 1}}},
 		"finite":   {classics.BufferStock(12, grid), lifecycle.Population{Start: lifecycle.State{Cash: 1}}},
-		"mortal":   {mortal, lifecycle.Population{Draw: spread}},
-		"immortal": {mortal, lifecycle.Population{Draw: spread, Immortal: true, Periods: 9}},
+		"mortal":   {mortal, lifecycle.Population{StartEach: spread}},
+		"immortal": {mortal, lifecycle.Population{StartEach: spread, Immortal: true, Periods: 9}},
 	} {
 		c.who.Households = 300
-		sol := sure(lifecycle.Solve(t.Context(), c.model))
+		sol := testenv.Must(lifecycle.Solve(t.Context(), c.model))
 		if !lifecycle.Tabulates(t.Context(), sol, c.who) || lifecycle.Tabulates(t.Context(), sol, untabulated(c.who)) {
 			t.Fatalf("%s does not compare the two paths", name)
 		}
-		got, want := sure(sol.Simulate(t.Context(), c.who)), sure(sol.Simulate(t.Context(), untabulated(c.who)))
+		got, want := testenv.Must(sol.Simulate(t.Context(), c.who)), testenv.Must(sol.Simulate(t.Context(), untabulated(c.who)))
 		for _, column := range want.Names() {
-			if !slices.EqualFunc(sure(got.Numbers(column)), sure(want.Numbers(column)), func(a, b float64) bool {
+			if !slices.EqualFunc(testenv.Must(got.Numbers(column)), testenv.Must(want.Numbers(column)), func(a, b float64) bool {
 				return math.Abs(a-b) < 1e-11 || math.IsNaN(a) && math.IsNaN(b)
 			}) {
 				t.Errorf("%s: the column %s differs", name, column)
 			}
 		}
-		c.who.Draw, c.who.Start.Cash = nil, -1
+		c.who.StartEach, c.who.Start.Cash = nil, -1
 		_, fast := sol.Simulate(t.Context(), c.who)
 		_, general := sol.Simulate(t.Context(), untabulated(c.who))
 		if fast == nil || general == nil || fast.Error() != general.Error() {
@@ -67,17 +68,17 @@ func TestLeapEndsWherePlainIterationDoes(t *testing.T) {
 	for _, rho := range []float64{1, 2, 5} {
 		model := classics.BufferStock(0, numeric.PowerGrid(0, 20, 50, 3))
 		model.RiskAversion = rho
-		leaping := sure(lifecycle.Solve(t.Context(), model))
+		leaping := testenv.Must(lifecycle.Solve(t.Context(), model))
 		model.Options = []lifecycle.Option{{Name: "save"}} // the same problem, which then takes no leap
-		plain := sure(lifecycle.Solve(t.Context(), model))
+		plain := testenv.Must(lifecycle.Solve(t.Context(), model))
 		for _, cash := range []float64{0.1, 1, 3, 15} {
 			s := lifecycle.State{Cash: cash}
-			within(t, "consumption", sure(leaping.Decide(s)).Consumption/sure(plain.Decide(s)).Consumption, 1, 1e-6)
-			within(t, "value", sure(leaping.Value(s))/sure(plain.Value(s)), 1, 1e-6)
+			testenv.Near(t, "consumption", testenv.Must(leaping.Decide(s)).Consumption/testenv.Must(plain.Decide(s)).Consumption, 1, 1e-6)
+			testenv.Near(t, "value", testenv.Must(leaping.Value(s))/testenv.Must(plain.Value(s)), 1, 1e-6)
 		}
 		steps := func(sol *lifecycle.Solution) float64 {
 			who := lifecycle.Population{Households: 1, Periods: 1, Start: lifecycle.State{Cash: 1}}
-			return sure(sure(sol.Accuracy(t.Context(), who)).Value("iterations", "value"))
+			return testenv.Must(testenv.Must(sol.Accuracy(t.Context(), who)).Value("iterations", "value"))
 		}
 		if t.Log(steps(leaping), steps(plain)); steps(leaping) > steps(plain)/2 {
 			t.Errorf("at risk aversion %v the leap takes %v steps, against %v", rho, steps(leaping), steps(plain))

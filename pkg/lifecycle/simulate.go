@@ -15,18 +15,18 @@ import (
 type Population struct {
 	Households int
 
-	// Start is every household's first state, unless Draw gives each its own. An
+	// Start is every household's first state, unless StartEach gives each its own. An
 	// Age of 0 means the model's first, and Persistent moves to the nearest value
 	// of the chain.
-	Start State
-	Draw  func(household int, random *rand.Rand) State
+	Start     State
+	StartEach func(household int, random *rand.Rand) State
 
 	Periods  int  // the most that a household is followed; 0 means to the last age
 	Immortal bool // nobody dies before the last age, though all expect to
 
-	// Shocks may replace e.Shock, which is drawn from the model's few points, by
+	// Redraw may replace e.Shock, which is drawn from the model's few points, by
 	// draws from a continuous law or by a scenario. Decision rules do not change.
-	Shocks func(household int, d Decision, e Draw, random *rand.Rand) Draw
+	Redraw func(household int, d Decision, e Draw, random *rand.Rand) Draw
 }
 
 // Advance is the state that follows a decision and a draw, and the growth of
@@ -76,8 +76,8 @@ func (sol *Solution) horizon(who *Population) (int, error) {
 
 func (sol *Solution) start(who *Population, household int, random *rand.Rand) State {
 	s := who.Start
-	if who.Draw != nil {
-		s = who.Draw(household, random)
+	if who.StartEach != nil {
+		s = who.StartEach(household, random)
 	}
 	if s.Age == 0 {
 		s.Age = sol.model.Ages.First
@@ -111,8 +111,8 @@ func (sol *Solution) live(who *Population, periods, household int, random *rand.
 		}
 		n.draw.Status = sol.statuses[first+numeric.Pick(chances, random.Float64())]
 		n.draw.Persistent = sol.chain.Values[numeric.Pick(sol.chain.Chances[p.persistent], random.Float64())]
-		if who.Shocks != nil {
-			n.draw = who.Shocks(household, y.Decision, n.draw, random)
+		if who.Redraw != nil {
+			n.draw = who.Redraw(household, y.Decision, n.draw, random)
 		}
 		if err := sol.advance(&y.Decision, &n); err != nil {
 			return err
@@ -142,7 +142,7 @@ func (sol *Solution) Simulate(ctx context.Context, who Population) (*frame.Frame
 	}
 	m := &sol.model
 	names, used := sol.columns(), sol.columnsUsed()
-	panel, err := Panel(ctx, who.Households, periods, names, func(i int, random *rand.Rand, rows *Recorder) error {
+	panel, err := SimulatePanel(ctx, who.Households, periods, names, func(i int, random *rand.Rand, rows *Recorder) error {
 		passed := 0
 		return sol.live(&who, periods, i, random, func(y *year) error {
 			age := y.Age

@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // Solution holds a model's decision rules. It is safe for concurrent use.
@@ -167,7 +168,7 @@ func (sol *Solution) checkSize() error {
 	for _, o := range sol.options {
 		points += float64(o.rows) * float64(sol.points)
 	}
-	if err := run.CheckMemory(16 * points * float64(periods+2)); err != nil {
+	if err := work.CheckMemory(16 * points * float64(periods+2)); err != nil {
 		return fmt.Errorf("the model has %.3g points at each of %d ages: %w; use smaller grids", points, periods, err)
 	}
 	return nil
@@ -241,7 +242,7 @@ func (sol *Solution) terms(o *option, p *place) (chance, needs float64, err erro
 		needs += sol.limit(o, &p.State)
 		p.Stock = arrived
 	}
-	if !isReal(needs) {
+	if !finite.Is(needs) {
 		return 0, 0, misbehaved("Cost or Limit", needs, &p.State, "finite")
 	}
 	return chance, needs, nil

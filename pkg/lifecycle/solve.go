@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 	"github.com/hearth-econ/hearth/pkg/run"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
@@ -129,7 +131,7 @@ func (s *solver) settle(ctx context.Context) error {
 		}
 		bar.Add(1)
 	}
-	return fmt.Errorf("the decision rules still change by %.2g after %d steps; the household may be too patient for an infinite horizon, so lower Discount, or add TasteShocks if a discrete choice keeps flipping", change, mostSteps)
+	return fmt.Errorf("the decision rules %w, and still change by %.2g after %d steps; the household may be too patient for an infinite horizon, so lower Discount, or add TasteShocks if a discrete choice keeps flipping", optimize.ErrNotConverged, change, mostSteps)
 }
 
 // largestChange is relative to each value, or to a thousandth of the largest.
@@ -176,7 +178,7 @@ func (s *solver) setUnits(age int, now, next *stage) error {
 		for row := range o.rows {
 			p := sol.placeAt(age, o, row)
 			bonus := valueOr(o.Bonus, &p.State, 0)
-			if !isReal(bonus) {
+			if !finite.Is(bonus) {
 				return misbehaved("Bonus", bonus, &p.State, "finite")
 			}
 			if o.Then != "" {
@@ -188,7 +190,7 @@ func (s *solver) setUnits(age int, now, next *stage) error {
 				return err
 			}
 			weight := valueOr(o.Weight, &p.State, 1)
-			if !(weight > 0) || !isReal(weight) {
+			if !(weight > 0) || !finite.Is(weight) {
 				return misbehaved("Weight", weight, &p.State, "positive")
 			}
 			if next != nil {

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
@@ -78,7 +80,7 @@ func (sol *Solution) Stationary(ctx context.Context) (*frame.Frame, error) {
 
 func (sol *Solution) flows(ctx context.Context, cells []Decision, firsts []int) (flows []flow, err error) {
 	most := float64(len(cells)) * float64(len(sol.draws)*len(sol.chain.Values)*len(sol.options)) * 2
-	if err := run.CheckMemory(80 * most); err != nil {
+	if err := work.CheckMemory(80 * most); err != nil {
 		return nil, fmt.Errorf("the distribution has up to %.3g transitions: %w; use smaller grids, or Simulate", most, err)
 	}
 	axis, err := numeric.NewAxis(sol.savings, numeric.Linear)
@@ -138,5 +140,5 @@ func settleMass(ctx context.Context, flows []flow, cells int) ([]float64, error)
 			return nil, errors.New("some households reach a state in which they can afford nothing; give the model a Floor, or a tighter borrowing limit")
 		}
 	}
-	return nil, fmt.Errorf("the distribution has not settled after %d periods; Discount times Return may be too close to 1", mostSteps)
+	return nil, fmt.Errorf("the distribution %w in %d periods; Discount times Return may be too close to 1", optimize.ErrNotConverged, mostSteps)
 }

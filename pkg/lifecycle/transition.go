@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -19,7 +20,7 @@ type node struct {
 func (sol *Solution) arrive(s *State, n *node) error {
 	m, e, next := &sol.model, &n.draw, &n.next
 	if e.Growth = 1; m.Growth != nil {
-		if e.Growth = m.Growth(*s, *e); !(e.Growth > 0) || !isReal(e.Growth) {
+		if e.Growth = m.Growth(*s, *e); !(e.Growth > 0) || !finite.Is(e.Growth) {
 			return misbehaved("Growth", e.Growth, s, "positive")
 		}
 	}
@@ -28,17 +29,17 @@ func (sol *Solution) arrive(s *State, n *node) error {
 		next.Age++
 	}
 	if n.income = 0; m.Income != nil {
-		if n.income = m.Income(*s, *e); !isReal(n.income) {
+		if n.income = m.Income(*s, *e); !finite.Is(n.income) {
 			return misbehaved("Income", n.income, s, "finite")
 		}
 	}
 	if m.Stock.Next != nil {
-		if next.Stock = m.Stock.Next(*s, *e); !isReal(next.Stock) {
+		if next.Stock = m.Stock.Next(*s, *e); !finite.Is(next.Stock) {
 			return misbehaved("Stock.Next", next.Stock, s, "finite")
 		}
 	}
 	if m.Level.Next != nil {
-		if next.Level = m.Level.Next(*s, *e); !isReal(next.Level) {
+		if next.Level = m.Level.Next(*s, *e); !finite.Is(next.Level) {
 			return misbehaved("Level.Next", next.Level, s, "finite")
 		}
 	}
@@ -84,7 +85,7 @@ func (sol *Solution) nodesAfter(o *option, p *place, nodes []node) ([]node, erro
 					return nil, err
 				}
 				if sol.model.Estate != nil {
-					if n.estate = sol.model.Estate(p.State, n.draw); !isReal(n.estate) {
+					if n.estate = sol.model.Estate(p.State, n.draw); !finite.Is(n.estate) {
 						return nil, misbehaved("Estate", n.estate, &p.State, "finite")
 					}
 				}
@@ -154,7 +155,7 @@ func (sol *Solution) survival(s *State) (float64, error) {
 func (sol *Solution) bequest(next *State) (float64, error) {
 	next.Choice = ""
 	weight := valueOr(sol.model.Bequest, next, 0)
-	if !(weight >= 0) || !isReal(weight) {
+	if !(weight >= 0) || !finite.Is(weight) {
 		return 0, misbehaved("Bequest", weight, next, "0 or more")
 	}
 	return weight, nil

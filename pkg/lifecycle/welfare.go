@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // ConsumptionEquivalent is the gain from a reform to a population that does not
@@ -25,7 +25,7 @@ func ConsumptionEquivalent(ctx context.Context, base, reform *Solution, who Popu
 	if err := checkHouseholds(who.Households); err != nil {
 		return 0, err
 	}
-	if err := run.CheckMemory(24 * float64(who.Households)); err != nil {
+	if err := work.CheckMemory(24 * float64(who.Households)); err != nil {
 		return 0, fmt.Errorf("%d households are too many: %w", who.Households, err)
 	}
 	type parts struct{ gain, scalable, weight float64 }

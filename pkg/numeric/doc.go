@@ -1,3 +1,9 @@
-// Package numeric holds the building blocks of the solvers: grids,
-// interpolation, quadrature, Markov chains, random streams and banded solves.
+// Package numeric holds the building blocks of the solvers.
+//
+//   - Grids: [LinearGrid], [PowerGrid] and [LogGrid].
+//   - Interpolation: [Interpolate], or an [Axis] for inner loops.
+//   - Shocks as a few points: [GaussHermite] and [LogNormal] give a [Distribution];
+//     [Rouwenhorst] and [Tauchen] give a Markov [Chain].
+//   - The normal law, accurate in its tails: [NormalCDF], [NormalQuantile] and their kin.
+//   - Random numbers that do not depend on the number of workers: [Stream] and [Pick].
 package numeric

@@ -13,12 +13,12 @@ import (
 
 func published(t *testing.T, name string, options ...files.Options) *frame.Frame {
 	t.Helper()
-	return must(files.Read(t.Context(), testenv.Shared(t, name), options...))(t)
+	return testenv.Must(files.Read(t.Context(), testenv.Shared(t, name), options...))
 }
 
 func totalFertility(t *testing.T, rates *frame.Frame, year float64) float64 {
 	t.Helper()
-	return total(must(rates.Where("year", year).Numbers("rate"))(t))
+	return total(testenv.Must(rates.Where("year", year).Numbers("rate")))
 }
 
 func hungary(t *testing.T) Country {
@@ -34,17 +34,17 @@ func checkCountry(t *testing.T, d Demography) {
 	t.Helper()
 	e := yearly()
 	e.Demography = d
-	e = must(e.Calibrate(t.Context(), Targets{Interest: 0.08, Investment: 0.21, Hours: 0.568, Spending: 0.2}))(t)
+	e = testenv.Must(e.Calibrate(t.Context(), Targets{Interest: 0.08, Investment: 0.21, Hours: 0.568, Spending: 0.2}))
 	reform, rise := e, Ramp(1, 1.3, 20)
 	reform.Demography.Fertility = make(Schedule, max(len(d.Fertility), len(rise)))
 	for i := range reform.Demography.Fertility {
 		reform.Demography.Fertility[i] = d.Fertility.At(i) * rise.At(i)
 	}
 	gain := func(reform Economy, s Settings) Gain {
-		b, r := must(e.Solve(t.Context(), s))(t), must(reform.Solve(t.Context(), s))(t)
+		b, r := testenv.Must(e.Solve(t.Context(), s)), testenv.Must(reform.Solve(t.Context(), s))
 		checkAccounts(t, b)
 		checkAccounts(t, r)
-		return must(FiscalGain(b, r))(t)
+		return testenv.Must(FiscalGain(b, r))
 	}
 	usual := gain(reform, Settings{})
 	t.Logf("%+v", usual)
@@ -52,22 +52,22 @@ func checkCountry(t *testing.T, d Demography) {
 		t.Errorf("more births must raise total spending, and no change must give no gain; got %+v", usual)
 	}
 	for tolerance, other := range map[float64]Gain{1e-5: gain(reform, Settings{Periods: 500}), 1e-9: gain(reform, Settings{Method: GaussSeidel})} {
-		near(t, "per adult", other.PerAdult.OfOutput, usual.PerAdult.OfOutput, tolerance)
-		near(t, "aggregate", other.Aggregate.OfOutput, usual.Aggregate.OfOutput, tolerance)
-		near(t, "per head", other.PerHead.OfOutput, usual.PerHead.OfOutput, tolerance)
+		testenv.Near(t, "per adult", other.PerAdult.OfOutput, usual.PerAdult.OfOutput, tolerance)
+		testenv.Near(t, "aggregate", other.Aggregate.OfOutput, usual.Aggregate.OfOutput, tolerance)
+		testenv.Near(t, "per head", other.PerHead.OfOutput, usual.PerHead.OfOutput, tolerance)
 	}
 	e.Demography.Survival, e.Demography.Fertility = d.Survival[:1], d.Fertility[:1]
-	flat := must(e.Solve(t.Context(), Settings{}))(t)
+	flat := testenv.Must(e.Solve(t.Context(), Settings{}))
 	for _, a := range flat.Periods {
-		near(t, "interest with no shock", a.Interest, 0.08, 1e-9)
+		testenv.Near(t, "interest with no shock", a.Interest, 0.08, 1e-9)
 	}
 }
 
 func TestHungaryFromTheUN(t *testing.T) {
 	c := hungary(t)
-	near(t, "fertility in 2023", totalFertility(t, c.Fertility, 2023), 1.485969, 1e-9)
-	d := must(NewDemography(c, 2023, 20, 99))(t)
-	near(t, "fertility in period 0", d.Fertility[0], 1.485969, 1e-9)
+	testenv.Near(t, "fertility in 2023", totalFertility(t, c.Fertility, 2023), 1.485969, 1e-9)
+	d := testenv.Must(NewDemography(c, 2023, 20, 99))
+	testenv.Near(t, "fertility in period 0", d.Fertility[0], 1.485969, 1e-9)
 	checkCountry(t, d)
 }
 
@@ -79,23 +79,23 @@ func TestPolandFromThreePublishers(t *testing.T) {
 	}
 	eurostat := EurostatFertility("PL", published(t, "eurostat/estat_demo_frate.tsv"))
 	national := Country{LifeTables(sheet(1990), sheet(2017), sheet(2022)), eurostat}
-	near(t, "life expectancy in 2022", must(must(NewDemography(national, 2022, 20, 101))(t).LifeExpectancy(0, 0))(t), (73.42+81.06)/2, 0.03)
+	testenv.Near(t, "life expectancy in 2022", testenv.Must(testenv.Must(NewDemography(national, 2022, 20, 101)).LifeExpectancy(0, 0)), (73.42+81.06)/2, 0.03)
 
-	ours := must(NewDemography(national, 2017, 20, 99))(t)
-	theirs := must(NewDemography(Country{UNMortality("616", un("mxF"), un("mxM")), UNFertility("poland", un("percentASFR"), un("tfr"))}, 2017, 20, 99))(t)
-	near(t, "life expectancy", must(theirs.LifeExpectancy(0, 0))(t), must(ours.LifeExpectancy(0, 0))(t), 1)
-	near(t, "fertility", theirs.Fertility[0], ours.Fertility[0], 0.1)
-	checkAccounts(t, must(func() (*Path, error) { e := yearly(); e.Demography = ours; return e.Solve(t.Context(), Settings{}) }())(t))
+	ours := testenv.Must(NewDemography(national, 2017, 20, 99))
+	theirs := testenv.Must(NewDemography(Country{UNMortality("616", un("mxF"), un("mxM")), UNFertility("poland", un("percentASFR"), un("tfr"))}, 2017, 20, 99))
+	testenv.Near(t, "life expectancy", testenv.Must(theirs.LifeExpectancy(0, 0)), testenv.Must(ours.LifeExpectancy(0, 0)), 1)
+	testenv.Near(t, "fertility", theirs.Fertility[0], ours.Fertility[0], 0.1)
+	checkAccounts(t, testenv.Must(func() (*Path, error) { e := yearly(); e.Demography = ours; return e.Solve(t.Context(), Settings{}) }()))
 }
 
 func TestEurostatAgesAddUpToItsTotal(t *testing.T) {
-	near(t, "Hungary in 2019", totalFertility(t, EurostatFertility("HU", published(t, "eurostat/estat_demo_frate.tsv")), 2019), 1.55471, 2e-3)
+	testenv.Near(t, "Hungary in 2019", totalFertility(t, EurostatFertility("HU", published(t, "eurostat/estat_demo_frate.tsv")), 2019), 1.55471, 2e-3)
 }
 
 func TestUSLifeTables(t *testing.T) {
 	us := LifeTables(published(t, "mortality/PerLifeTables_M_Hist_TR2020.csv"))
-	d := must(NewDemography(Country{us, madeUpRates(0.02)}, 2017, 20, 119))(t)
-	near(t, "men's life expectancy at 65", must(d.LifeExpectancy(65, 0))(t), 17.89, 0.01)
+	d := testenv.Must(NewDemography(Country{us, madeUpRates(0.02)}, 2017, 20, 119))
+	testenv.Near(t, "men's life expectancy at 65", testenv.Must(d.LifeExpectancy(65, 0)), 17.89, 0.01)
 }
 
 func madeUpRates(rate float64) *frame.Frame {
@@ -115,16 +115,16 @@ func TestEurostatLifeTableLayout(t *testing.T) {
 	}
 	rates := EurostatMortality("PL", rows.Frame()).Select("age", "rate")
 	for age, want := range map[int]float64{0: 0.004, 30: 0.03, 85: 0.084, 99: 0.084} {
-		near(t, "rate", must(rates.Value(age, "rate"))(t), want, 0)
+		testenv.Near(t, "rate", testenv.Must(rates.Value(age, "rate")), want, 0)
 	}
 }
 
 func TestRatesMoveInStraightLines(t *testing.T) {
-	d := must(NewDemography(Country{madeUpRates(0.02), madeUpRates(0.02)}, 2012, 20, 99))(t)
-	near(t, "survival in 2015", d.survival(3, 50), 0.985, 1e-12)
-	near(t, "survival after the last year", d.survival(100, 50), 0.99, 1e-12)
-	near(t, "fertility", d.Fertility[0], 1.8, 1e-12)
-	near(t, "births up to age 20", d.Timing[0], 0.21, 1e-12)
+	d := testenv.Must(NewDemography(Country{madeUpRates(0.02), madeUpRates(0.02)}, 2012, 20, 99))
+	testenv.Near(t, "survival in 2015", d.survival(3, 50), 0.985, 1e-12)
+	testenv.Near(t, "survival after the last year", d.survival(100, 50), 0.99, 1e-12)
+	testenv.Near(t, "fertility", d.Fertility[0], 1.8, 1e-12)
+	testenv.Near(t, "births up to age 20", d.Timing[0], 0.21, 1e-12)
 }
 
 func TestBadTablesAreExplained(t *testing.T) {

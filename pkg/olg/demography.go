@@ -156,7 +156,7 @@ func (d *Demography) project(last int) ([][]float64, error) {
 // age, people and share (of that period's population).
 func (d Demography) Project(last int) (*frame.Frame, error) {
 	c := checker{d.validate()}
-	if c.within("the last period", 0, MaxPeriods, float64(last)); c.err != nil {
+	if c.within("the last period", 0, maxPeriods, float64(last)); c.err != nil {
 		return nil, c.err
 	}
 	people, err := d.project(last)

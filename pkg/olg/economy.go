@@ -15,9 +15,9 @@ func (s Schedule) or(period int, empty float64) float64 {
 }
 
 // Ramp moves in a straight line from one value in period 0 to another after
-// some periods, at least 1 and at most [MaxPeriods].
+// some periods, at least 1. Solve refuses one that is longer than the transition.
 func Ramp(from, to float64, periods int) Schedule {
-	s := make(Schedule, min(max(periods, 1), MaxPeriods+1)+1)
+	s := make(Schedule, min(max(periods, 1), maxPeriods+1)+1)
 	for t := range s {
 		s[t] = from + (to-from)*float64(t)/float64(len(s)-1)
 	}

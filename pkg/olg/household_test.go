@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
@@ -28,7 +29,7 @@ func TestHouseholdMatchesOptimiser(t *testing.T) {
 			if err := p.face(&life, markets); err != nil {
 				t.Fatal(err)
 			}
-			x := must(p.planFamily(0, opening))(t)
+			x := testenv.Must(p.planFamily(0, opening))
 			time := func(j int) float64 { return 1 - cost*float64(max(1-j/2, 0)) }
 
 			// The choices are his hours, her hours, then consumption.
@@ -59,15 +60,15 @@ func TestHouseholdMatchesOptimiser(t *testing.T) {
 			}
 			problem := optimize.Problem{Loss: loss, Lower: make([]float64, 2*working+ages-1),
 				Start: []float64{0.5, 0.5, 0.5, 0.5, 0.1, 0.1, 0.5, 0.5, 0.2, 0.2, 0.2, 0.2, 0.2}}
-			best := must(optimize.Minimize(t.Context(), problem, optimize.BFGS{Tolerance: 1e-14}))(t)
+			best := testenv.Must(optimize.Minimize(t.Context(), problem, optimize.BFGS{Tolerance: 1e-14}))
 			for j := range ages - 1 {
-				near(t, "consumption", p.years[j].consumption, best.X[2*working+j], 1e-5)
+				testenv.Near(t, "consumption", p.years[j].consumption, best.X[2*working+j], 1e-5)
 			}
 			for j := range working {
-				near(t, "hours", p.years[j].hours, (best.X[j]+best.X[working+j])/2, 1e-5)
+				testenv.Near(t, "hours", p.years[j].hours, (best.X[j]+best.X[working+j])/2, 1e-5)
 			}
 			utility, _ := p.utility(0, x)
-			near(t, "utility", utility, -best.Loss, 1e-9)
+			testenv.Near(t, "utility", utility, -best.Loss, 1e-9)
 			if home := best.X[working] == 0; home != (cost > 0.5) {
 				t.Errorf("the young mother works %g", best.X[working])
 			}

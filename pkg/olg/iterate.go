@@ -22,10 +22,10 @@ const (
 
 // Settings are the numerical choices of a transition. A zero is the default.
 type Settings struct {
-	Periods   int     // the last period solved; 300
-	Method    Method  // Anderson
-	Step      float64 // share of the way that a plain sweep moves the guess; 0.1, halved up to twice if that fails
-	Tolerance float64 // of the relative change in capital and labour in any period; 1e-10
+	Periods   int     // the last period solved; 300 unless set
+	Method    Method  // Anderson unless set
+	Step      float64 // share of the way that a plain sweep moves the guess; 0.1 unless set, and halved up to twice if that fails
+	Tolerance float64 // of the relative change in capital and labour in any period; 1e-10 unless set
 }
 
 // iterate sweeps until the guess stops moving, and leaves the totals at the solution.

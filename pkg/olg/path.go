@@ -62,7 +62,7 @@ func (p *Path) Life(cohort int) *frame.Frame {
 	return planner.lives(opening)
 }
 
-// Accuracy says how far to trust the path, under the columns check, value and meaning.
+// Accuracy says how far to trust the path, under the columns measure, value and meaning.
 func (p *Path) Accuracy() *frame.Frame {
 	if p.empty() {
 		return frame.Failed(errNoPath)
@@ -73,7 +73,7 @@ func (p *Path) Accuracy() *frame.Frame {
 		a := &p.Periods[t]
 		goods, spending = max(goods, tr.goodsGap(a)), min(spending, a.Spending/a.Output)
 	}
-	return frame.Build("check", "value", "meaning").
+	return frame.Build("measure", "value", "meaning").
 		Add("sweeps", tr.sweeps, "times that every cohort was solved").
 		Add("last_change", tr.change, "largest relative change in capital or labour in the last sweep").
 		Add("goods_market", goods, "largest gap between output and its uses, as a share of output; never imposed").

@@ -15,7 +15,7 @@ const maxEndGap = 0.01
 func (e Economy) Solve(ctx context.Context, s Settings) (*Path, error) {
 	s.Periods, s.Tolerance = cmp.Or(s.Periods, 300), cmp.Or(s.Tolerance, 1e-10)
 	c := checker{e.validate()}
-	c.within("Settings.Periods", 2, MaxPeriods, float64(s.Periods))
+	c.within("Settings.Periods", 2, maxPeriods, float64(s.Periods))
 	c.within("Settings.Step", 0, 1, s.Step)
 	c.within("Settings.Tolerance", 1e-13, 1e-3, s.Tolerance)
 	c.that(s.Method == Anderson || s.Method == GaussSeidel, "Settings.Method must be Anderson or GaussSeidel")

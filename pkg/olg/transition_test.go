@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -38,7 +39,7 @@ func TestNoShockGivesAFlatPathFromAnyGuess(t *testing.T) {
 		case DefinedBenefit:
 			e.Pension.Replacement = Schedule{0.4}
 		}
-		tr := must(e.newTransition(t.Context(), 150))(t)
+		tr := testenv.Must(e.newTransition(t.Context(), 150))
 		guess := tr.line(tr.start.guess)
 		for i := range guess {
 			guess[i] += 0.03 * math.Sin(float64(i)/20)
@@ -46,11 +47,11 @@ func TestNoShockGivesAFlatPathFromAnyGuess(t *testing.T) {
 		if err := tr.iterate(t.Context(), guess, Settings{Tolerance: 1e-11}); err != nil {
 			t.Fatal(err)
 		}
-		p := must(tr.finish(tr.start))(t)
+		p := testenv.Must(tr.finish(tr.start))
 		checkAccounts(t, p)
 		for _, a := range p.Periods {
-			near(t, "interest", a.Interest, p.Start.Interest, 1e-9)
-			near(t, "spending", a.Spending/a.scale(), p.Start.Spending/p.Start.scale(), 1e-9)
+			testenv.Near(t, "interest", a.Interest, p.Start.Interest, 1e-9)
+			testenv.Near(t, "spending", a.Spending/a.scale(), p.Start.Spending/p.Start.scale(), 1e-9)
 		}
 	}
 }
@@ -75,11 +76,11 @@ func TestRandomReformsKeepTheAccounts(t *testing.T) {
 		for _, share := range small.Share {
 			large.Share = append(large.Share, 1-share)
 		}
-		p := must(e.Solve(t.Context(), Settings{}))(t)
+		p := testenv.Must(e.Solve(t.Context(), Settings{}))
 		checkAccounts(t, p)
 		if g.Balance != Spending {
 			for _, a := range p.Periods {
-				near(t, "spending for each adult", a.Spending/a.scale(), p.Start.Spending/p.Start.scale(), 1e-8)
+				testenv.Near(t, "spending for each adult", a.Spending/a.scale(), p.Start.Spending/p.Start.scale(), 1e-8)
 			}
 		}
 	}
@@ -87,14 +88,14 @@ func TestRandomReformsKeepTheAccounts(t *testing.T) {
 
 func TestLifeObeysTheEulerEquation(t *testing.T) {
 	e := yearly()
-	p := must(e.Solve(t.Context(), Settings{}))(t)
+	p := testenv.Must(e.Solve(t.Context(), Settings{}))
 	const cohort = -9 // aged 30 in period 1
-	c := must(p.Life(cohort).Where("family", "large").Numbers("consumption"))(t)
+	c := testenv.Must(p.Life(cohort).Where("family", "large").Numbers("consumption"))
 	if len(c) != 61 {
 		t.Fatalf("%d ages remain, want 61", len(c))
 	}
 	for i := 1; i < len(c); i++ {
-		near(t, "growth", c[i]/c[i-1], 0.98*e.Demography.survival(i, 29+i)*(1+0.8*p.Periods[1+i].Interest), 1e-12)
+		testenv.Near(t, "growth", c[i]/c[i-1], 0.98*e.Demography.survival(i, 29+i)*(1+0.8*p.Periods[1+i].Interest), 1e-12)
 	}
 	if p.Life(-500).Err() == nil || new(Path).Frame().Err() == nil || new(Steady).Life().Err() == nil {
 		t.Error("an unknown cohort and an empty solution must fail")
@@ -105,12 +106,12 @@ func TestCalibrateHitsItsTargets(t *testing.T) {
 	for _, scheme := range []Scheme{Notional, PayAsYouGo} {
 		e := yearly()
 		e.Pension.Scheme = scheme
-		e = must(e.Calibrate(t.Context(), Targets{Interest: 0.05, Investment: 0.23, Hours: 0.45, Spending: 0.19}))(t)
-		s := must(e.Steady(t.Context()))(t)
-		near(t, "interest", s.Interest, 0.05, 1e-10)
-		near(t, "investment", s.Investment/s.Output, 0.23, 1e-10)
-		near(t, "hours", s.Hours/s.Workers, 0.45, 1e-10)
-		near(t, "spending", s.Spending/s.Output, 0.19, 1e-10)
+		e = testenv.Must(e.Calibrate(t.Context(), Targets{Interest: 0.05, Investment: 0.23, Hours: 0.45, Spending: 0.19}))
+		s := testenv.Must(e.Steady(t.Context()))
+		testenv.Near(t, "interest", s.Interest, 0.05, 1e-10)
+		testenv.Near(t, "investment", s.Investment/s.Output, 0.23, 1e-10)
+		testenv.Near(t, "hours", s.Hours/s.Workers, 0.45, 1e-10)
+		testenv.Near(t, "spending", s.Spending/s.Output, 0.19, 1e-10)
 	}
 }
 
@@ -148,7 +149,7 @@ func TestUnlikePathsAreNotCompared(t *testing.T) {
 	solve := func(change func(*Economy)) *Path {
 		e := yearly()
 		change(&e)
-		return must(e.Solve(t.Context(), Settings{}))(t)
+		return testenv.Must(e.Solve(t.Context(), Settings{}))
 	}
 	baseline := solve(func(*Economy) {})
 	_, otherStart := FiscalGain(baseline, solve(func(e *Economy) { e.Retirement = Schedule{65} }))

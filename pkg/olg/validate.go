@@ -8,7 +8,7 @@ import (
 
 // Limits on the size of a problem.
 const (
-	MaxPeriods  = 2000 // of a transition
+	maxPeriods  = 2000 // of a transition
 	maxAge      = 130
 	maxFamilies = 50
 )
@@ -50,7 +50,7 @@ func (d *Demography) validate() error {
 	c.within("Demography.Fertility", 0.1, 15, d.Fertility...)
 	c.within("Demography.Timing", 0, 1, d.Timing...)
 	c.that(len(d.Families) <= maxFamilies, "there are %d family types; the limit is %d", len(d.Families), maxFamilies)
-	c.that(d.span() <= MaxPeriods+1, "the demography changes for %d periods; the limit is %d", d.span()-1, MaxPeriods)
+	c.that(d.span() <= maxPeriods+1, "the demography changes for %d periods; the limit is %d", d.span()-1, maxPeriods)
 	if c.err != nil {
 		return c.err
 	}
@@ -106,7 +106,7 @@ func (e *Economy) validate() error {
 	c.within("Government.ConsumptionTax", -0.5, 2, g.ConsumptionTax...)
 	c.within("Government.Transfer", -100, 100, g.Transfer...)
 	c.within("Government.Debt", -5, 5, g.Debt...)
-	c.within("Government.Borrow", 0, MaxPeriods, float64(g.Borrow))
+	c.within("Government.Borrow", 0, maxPeriods, float64(g.Borrow))
 	c.that(g.Balance >= Spending && g.Balance <= Transfer, "Government.Balance must be Spending, IncomeTax, LabourTax, ConsumptionTax or Transfer")
 	c.that(g.Borrow == 0 || len(g.Debt) <= 1, "Government.Borrow lets the deficit set the debt, so Government.Debt can give only its value in period 0")
 	for t := range max(len(g.LabourTax), len(p.Contribution)) {

@@ -10,7 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // Jacobian is the derivative of the problem's residuals, terms or loss at its
@@ -21,7 +22,7 @@ func Jacobian(ctx context.Context, problem Problem) ([][]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	first, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start}, Do: p.values})
+	first, err := work.Evaluate(ctx, work.Batch{Inputs: [][]float64{p.Start}, Do: p.values})
 	if err != nil {
 		return nil, err
 	}
@@ -51,7 +52,7 @@ func (s *search) differenceStep(j int) float64 {
 func (s *search) jacobian() (*mat.Dense, string) {
 	n := len(s.x)
 	if s.Derivatives != nil {
-		flat := s.evaluate("derivatives", run.Batch{Inputs: [][]float64{s.x}, Do: s.givenDerivatives})[0]
+		flat := s.evaluate("derivatives", work.Batch{Inputs: [][]float64{s.x}, Do: s.givenDerivatives})[0]
 		if flat == nil {
 			return nil, "the derivatives failed " + s.lastFailure
 		}
@@ -97,7 +98,7 @@ func (p *Problem) givenDerivatives(ctx context.Context, x []float64) ([]float64,
 		return nil, errors.New("there are no rows")
 	}
 	for i, row := range rows {
-		if len(row) != len(x) || !finite(row...) {
+		if len(row) != len(x) || !finite.All(row...) {
 			return nil, fmt.Errorf("row %d must hold %d finite numbers, one for each parameter", i+1, len(x))
 		}
 	}

@@ -4,14 +4,17 @@
 // iteration such as a market-clearing loop. [Minimize] runs a chain of methods,
 // each from the best point of the one before:
 //
-//	[GaussNewton]  a sum of squares that is smooth at the scale of its difference steps
-//	[TrustRegion]  a sum of squares that is rough or dear to evaluate
-//	[BHHH]         minus a log likelihood
-//	[BFGS]         any smooth loss
-//	[Simplex]      any loss, in a few parameters
-//	[Coordinate]   any loss, one parameter at a time
-//	[Evolution]    a loss with many local minima
-//	[Multistart]   the same, by local searches from a Sobol design
+//   - [GaussNewton], for a sum of squares that is smooth at the scale of its difference steps;
+//   - [TrustRegion], for a sum of squares that is rough or dear to evaluate;
+//   - [BHHH], for minus a log likelihood;
+//   - [BFGS], for any smooth loss;
+//   - [Simplex], for any loss in a few parameters;
+//   - [Coordinate], for any loss, one parameter at a time;
+//   - [Evolution], for a loss with many local minima;
+//   - [Multistart], for the same, by local searches from a Sobol design.
+//
+// Minimize takes a [Problem] and gives a [Result]. [Settings] and [Solution] belong
+// to the solvers of equations.
 //
 // A point where the model returns an error or NaN is stepped around and
 // counted. A search that does not converge returns an error that says why. One

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // FixedPoint finds an x that f leaves unchanged; f fills in next. It iterates
@@ -70,7 +72,7 @@ type history struct{ moves, changes [][]float64 }
 
 func (h *history) add(move, change []float64, memory int) {
 	size := floats.Norm(change, 2)
-	if memory <= 0 || !finite(size, 1/size) {
+	if memory <= 0 || !finite.All(size, 1/size) {
 		return
 	}
 	floats.Scale(1/size, move)

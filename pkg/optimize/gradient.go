@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // BHHH maximises a likelihood by Berndt, Hall, Hall and Hausman's method, which
@@ -101,7 +103,7 @@ func (s *search) isLocalMinimum() bool {
 		h := 10 * s.differenceStep(j)
 		sides := s.losses([][]float64{s.shifted(x, j, -h), s.shifted(x, j, h)}, false)
 		onBound := x[j] == s.Lower[j] || x[j] == s.Upper[j]
-		if s.loss < loss || !finite(sides...) || !onBound && math.Abs(sides[1]-sides[0]) > 0.01*(sides[0]+sides[1]-2*loss) {
+		if s.loss < loss || !finite.All(sides...) || !onBound && math.Abs(sides[1]-sides[0]) > 0.01*(sides[0]+sides[1]-2*loss) {
 			return false
 		}
 	}
@@ -128,7 +130,7 @@ func learnCurvature(curvature *mat.SymDense, move, change []float64) {
 	expected := mat.NewVecDense(len(move), nil)
 	expected.MulVec(curvature, mat.NewVecDense(len(move), move))
 	assumed, seen := floats.Dot(move, expected.RawVector().Data), floats.Dot(move, change)
-	if !(assumed > 0) || !finite(1/assumed, seen) {
+	if !(assumed > 0) || !finite.All(1/assumed, seen) {
 		return
 	}
 	if seen < 0.2*assumed {
@@ -166,7 +168,7 @@ func (s *search) newtonDirection(gradient []float64, curvature *mat.SymDense) (s
 		}
 		columns[j] = column
 	}
-	if !finite(residuals...) || !finite(scale...) {
+	if !finite.All(residuals...) || !finite.All(scale...) {
 		return make([]float64, n), math.Inf(1)
 	}
 	model := linearModel{jacobian: root, residuals: residuals, scale: scale}
@@ -182,7 +184,7 @@ func (s *search) lineSearch(step []float64, promised float64) (improved bool) {
 		best := s.loss
 		return s.lossAt(s.clip(moved(from, length, step))) < best
 	}
-	if !finite(step...) {
+	if !finite.All(step...) {
 		return false
 	}
 	length := 1.0

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // linearModel predicts the residuals after a step. The length of a step is
@@ -78,7 +80,7 @@ func (m linearModel) freeStep(residuals []float64, free []int, radius float64) [
 	scaled.Apply(func(i, k int, _ float64) float64 { return m.jacobian.At(i, free[k]) / m.scale[free[k]] }, scaled)
 	step := make([]float64, len(free))
 	var svd mat.SVD
-	if !(radius > 0) || !finite(scaled.RawMatrix().Data...) || !svd.Factorize(scaled, mat.SVDThin) {
+	if !(radius > 0) || !finite.All(scaled.RawMatrix().Data...) || !svd.Factorize(scaled, mat.SVDThin) {
 		return step
 	}
 	var u, v mat.Dense

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
@@ -51,7 +53,7 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 	if err := checkAll(methods, &p); err != nil {
 		return nil, err
 	}
-	first, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start}, Do: p.values})
+	first, err := work.Evaluate(ctx, work.Batch{Inputs: [][]float64{p.Start}, Do: p.values})
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +62,7 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 	}
 	identity := fingerprint(ctx, &p, first[0])
 	if slices.ContainsFunc(methods, isGlobal) { // a cluster knows the problem by this alone
-		probed, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.probe()}, Do: p.values})
+		probed, err := work.Evaluate(ctx, work.Batch{Inputs: [][]float64{p.probe()}, Do: p.values})
 		if err != nil {
 			return nil, err
 		}
@@ -78,7 +80,7 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 	if s.err != nil {
 		return nil, s.err
 	}
-	if !finite(s.loss) {
+	if !finite.Is(s.loss) {
 		return nil, fmt.Errorf("the model failed at all %d points tried, first %s; narrow the bounds to where it solves", s.evaluations, s.failure)
 	}
 	result := &Result{X: s.x, Loss: s.loss, Converged: trouble == "", Method: chain(methods), AtBound: s.atBound(),
@@ -94,16 +96,16 @@ func Minimize(ctx context.Context, problem Problem, methods ...Method) (_ *Resul
 // itself, so only work with several stages needs it.
 func (p Problem) Resume(ctx context.Context) (_ context.Context, finish func() error, err error) {
 	if p.Checkpoint == "" {
-		return run.WithCheckpoint(ctx, "", "")
+		return work.WithCheckpoint(ctx, "", "")
 	}
 	if p, err = p.completed(); err != nil {
 		return ctx, nil, err
 	}
-	outcomes, err := run.Evaluate(ctx, run.Batch{Inputs: [][]float64{p.Start, p.probe()}, Do: p.values})
+	outcomes, err := work.Evaluate(ctx, work.Batch{Inputs: [][]float64{p.Start, p.probe()}, Do: p.values})
 	if err != nil {
 		return ctx, nil, err
 	}
-	return run.WithCheckpoint(ctx, p.Checkpoint, fingerprint(ctx, &p, outcomes[0])+fingerprint(ctx, &p, outcomes[1]))
+	return work.WithCheckpoint(ctx, p.Checkpoint, fingerprint(ctx, &p, outcomes[0])+fingerprint(ctx, &p, outcomes[1]))
 }
 
 // probe is the start with every parameter moved, since a start of zeros can hide the data.
@@ -125,7 +127,7 @@ func isGlobal(m Method) bool {
 
 // fingerprint identifies a problem. An outcome that is computed afresh tells it
 // from one of the same shape with other data or another model.
-func fingerprint(ctx context.Context, p *Problem, first run.Outcome) string {
+func fingerprint(ctx context.Context, p *Problem, first work.Outcome) string {
 	hash := sha256.New()
 	fmt.Fprintln(hash, p.Names, p.Start, p.Lower, p.Upper, p.Steps, p.Noise, p.Derivatives != nil, run.Seed(ctx), first.Failure)
 	_ = binary.Write(hash, binary.LittleEndian, first.Values) // a hash takes any write
@@ -157,7 +159,7 @@ func checkAll(methods []Method, p *Problem) error {
 }
 
 func checkLimits(iterations int, tolerance float64) error {
-	if iterations < 0 || !finite(tolerance) || tolerance < 0 {
+	if iterations < 0 || !finite.Is(tolerance) || tolerance < 0 {
 		return fmt.Errorf("Iterations (%d) and Tolerance (%g) must be positive, or 0 for the default", iterations, tolerance)
 	}
 	return nil

@@ -8,7 +8,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/sobol"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
 	"github.com/hearth-econ/hearth/pkg/show"
@@ -39,7 +41,7 @@ func (m Evolution) check(p *Problem) error {
 
 func needBox(p *Problem) error {
 	for j, name := range p.Names {
-		if !finite(p.Upper[j] - p.Lower[j]) {
+		if !finite.Is(p.Upper[j] - p.Lower[j]) {
 			return fmt.Errorf("a global search needs finite bounds, but those of %s are [%g, %g]", name, p.Lower[j], p.Upper[j])
 		}
 	}
@@ -143,14 +145,14 @@ func (m Multistart) improve(s *search) string {
 	methods, count := orDefault(m.Then, s.Problem), cmp.Or(m.Starts, 8)
 	var starts [][]float64
 	for _, v := range s.survey(cmp.Or(m.Points, max(32*len(s.x), count))) {
-		if finite(v.loss) && len(starts) < count {
+		if finite.Is(v.loss) && len(starts) < count {
 			starts = append(starts, v.x)
 		}
 	}
 	s.bar.Done()
 	s.bar = show.Progress("multistart searches", len(starts))
 	s.bar.Status("best loss in the design %.6g", s.loss)
-	reports := s.evaluate(fmt.Sprintf("search by %#v", methods), run.Batch{Inputs: starts, Population: true, Nested: true,
+	reports := s.evaluate(fmt.Sprintf("search by %#v", methods), work.Batch{Inputs: starts, Population: true, Nested: true,
 		Do: func(ctx context.Context, start []float64) ([]float64, error) {
 			defer s.bar.Add(1)
 			return s.searchFrom(ctx, start, methods)

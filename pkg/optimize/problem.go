@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // Problem is a loss to minimise. Give exactly one of Loss, Residuals and Terms.
@@ -49,7 +51,7 @@ func (p Problem) completed() (Problem, error) {
 		return p, errors.New("there is nothing to search over; give the problem a Start")
 	case given != 1:
 		return p, fmt.Errorf("give the problem exactly one of Loss, Residuals and Terms, not %d", given)
-	case !finite(p.Noise) || p.Noise < 0:
+	case !finite.Is(p.Noise) || p.Noise < 0:
 		return p, fmt.Errorf("the problem's Noise is %g, but must be 0 or more", p.Noise)
 	}
 	orAll := func(values []float64, value float64) []float64 {
@@ -71,9 +73,9 @@ func (p Problem) completed() (Problem, error) {
 		switch {
 		case !(p.Lower[j] < p.Upper[j]):
 			return p, fmt.Errorf("%s has the bounds [%g, %g]; the lower must be below the upper", p.Names[j], p.Lower[j], p.Upper[j])
-		case !finite(x) || x < p.Lower[j] || x > p.Upper[j]:
+		case !finite.Is(x) || x < p.Lower[j] || x > p.Upper[j]:
 			return p, fmt.Errorf("%s starts at %g; start it at a finite value within its bounds [%g, %g]", p.Names[j], x, p.Lower[j], p.Upper[j])
-		case !finite(p.Steps[j]) || p.Steps[j] < 0:
+		case !finite.Is(p.Steps[j]) || p.Steps[j] < 0:
 			return p, fmt.Errorf("the difference step of %s is %g; make it positive, or 0 for the default", p.Names[j], p.Steps[j])
 		}
 	}
@@ -96,7 +98,7 @@ func (p *Problem) values(ctx context.Context, x []float64) (values []float64, er
 		return nil, err
 	case len(values) == 0:
 		return nil, errors.New("the model returned no values")
-	case !finite(p.total(values)):
+	case !finite.Is(p.total(values)):
 		return nil, fmt.Errorf("the loss is %v", p.total(values))
 	}
 	return slices.Clone(values), nil
@@ -114,7 +116,7 @@ func (p *Problem) total(values []float64) float64 {
 			v = float64(v * v)
 		}
 		next := sum + v
-		if !finite(next) {
+		if !finite.Is(next) {
 			return next
 		}
 		taken := next - sum

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
@@ -53,9 +54,9 @@ func TestWorkersChangeNoBit(t *testing.T) {
 
 func TestDispatcherGetsWholeGenerationsAndChangesNoBit(t *testing.T) {
 	var sizes []int
-	ctx := run.WithDispatcher(t.Context(), func(ctx context.Context, b run.Batch) (_ []run.Outcome, err error) {
+	ctx := work.WithDispatcher(t.Context(), func(ctx context.Context, b work.Batch) (_ []work.Outcome, err error) {
 		sizes = append(sizes, len(b.Inputs))
-		outcomes := make([]run.Outcome, len(b.Inputs))
+		outcomes := make([]work.Outcome, len(b.Inputs))
 		for i := len(outcomes) - 1; i >= 0 && err == nil; i-- {
 			outcomes[i], err = b.Run(ctx, i)
 		}

@@ -3,6 +3,8 @@ package optimize
 import (
 	"fmt"
 	"math"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 const epsilon = 0x1p-52
@@ -11,7 +13,7 @@ const epsilon = 0x1p-52
 // method. The answer is within tolerance of that point; 0 asks for every digit.
 // Where f jumps across zero, the answer is the place of the jump.
 func Root(f func(x float64) (float64, error), low, high, tolerance float64) (float64, error) {
-	if !finite(low, high, high-low, tolerance) || low > high || tolerance < 0 {
+	if !finite.All(low, high, high-low, tolerance) || low > high || tolerance < 0 {
 		return 0, fmt.Errorf("a root needs finite ends, the lower first, and a tolerance of 0 or more, not [%g, %g] and %g", low, high, tolerance)
 	}
 	at := func(x float64) (sample, error) {
@@ -71,13 +73,4 @@ func interpolatedStep(a, b, c sample) float64 {
 		return (a.x - b.x) * b.y / (b.y - a.y)
 	}
 	return (a.x-b.x)*(b.y/(a.y-b.y))*(c.y/(a.y-c.y)) + (c.x-b.x)*(a.y/(c.y-a.y))*(b.y/(c.y-b.y))
-}
-
-func finite(values ...float64) bool {
-	for _, v := range values {
-		if v-v != 0 {
-			return false
-		}
-	}
-	return true
 }

@@ -8,7 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
@@ -39,7 +40,7 @@ func (s *search) follow(methods []Method) (trouble string) {
 		s.bar, s.began = show.Progress(m.String(), 0), time.Now()
 		trouble = m.improve(s)
 		s.bar.Done()
-		if s.err != nil || !finite(s.loss) {
+		if s.err != nil || !finite.Is(s.loss) {
 			break
 		}
 	}
@@ -60,14 +61,14 @@ func outOfIterations(limit int) string {
 }
 
 // evaluate returns the values of a batch, nil for each input that failed.
-func (s *search) evaluate(kind string, b run.Batch) [][]float64 {
+func (s *search) evaluate(kind string, b work.Batch) [][]float64 {
 	values := make([][]float64, len(b.Inputs))
 	if s.err != nil {
 		return values
 	}
 	b.Name = s.identity + " " + kind
-	var outcomes []run.Outcome
-	if outcomes, s.err = run.Evaluate(s.ctx, b); s.err != nil {
+	var outcomes []work.Outcome
+	if outcomes, s.err = work.Evaluate(s.ctx, b); s.err != nil {
 		return values
 	}
 	for i, o := range outcomes {
@@ -77,7 +78,7 @@ func (s *search) evaluate(kind string, b run.Batch) [][]float64 {
 	return values
 }
 
-func (s *search) count(x []float64, o run.Outcome) {
+func (s *search) count(x []float64, o work.Outcome) {
 	s.evaluations++
 	if o.Failure == "" {
 		return
@@ -97,7 +98,7 @@ func (s *search) offer(x []float64, loss float64, values []float64) {
 // losses evaluates points together; a failure is an infinite loss.
 func (s *search) losses(points [][]float64, population bool) []float64 {
 	losses := make([]float64, len(points))
-	for i, v := range s.evaluate("loss", run.Batch{Inputs: points, Population: population, Do: s.lossAlone}) {
+	for i, v := range s.evaluate("loss", work.Batch{Inputs: points, Population: population, Do: s.lossAlone}) {
 		if losses[i] = math.Inf(1); v != nil {
 			losses[i] = v[0]
 		}
@@ -115,7 +116,7 @@ func (s *search) lossAt(x []float64) float64 { return s.losses([][]float64{x}, f
 
 // valuesAt evaluates the residuals or terms at several points, without moving the search.
 func (s *search) valuesAt(points ...[]float64) [][]float64 {
-	all := s.evaluate("values", run.Batch{Inputs: points, Do: s.values})
+	all := s.evaluate("values", work.Batch{Inputs: points, Do: s.values})
 	for i, values := range all {
 		if s.width == 0 {
 			s.width = len(values)

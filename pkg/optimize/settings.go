@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
@@ -60,9 +61,9 @@ type solver struct {
 
 func newSolver(ctx context.Context, f func(x, out []float64) error, start []float64, s Settings, iterations int) (*solver, error) {
 	switch {
-	case f == nil || len(start) == 0 || !finite(start...):
+	case f == nil || len(start) == 0 || !finite.All(start...):
 		return nil, errors.New("solving needs a function, and a start of one or more finite numbers")
-	case !finite(s.Tolerance) || s.Tolerance < 0 || s.Iterations < 0:
+	case !finite.Is(s.Tolerance) || s.Tolerance < 0 || s.Iterations < 0:
 		return nil, fmt.Errorf("the tolerance (%g) and the iterations (%d) must be positive, or 0 for the default", s.Tolerance, s.Iterations)
 	case !(s.Damping >= 0 && s.Damping <= 1):
 		return nil, fmt.Errorf("the damping is %g, but must be above 0 and at most 1", s.Damping)
@@ -95,7 +96,7 @@ func (s *solver) evaluate(x []float64) ([]float64, error) {
 		return nil, err
 	}
 	for i, v := range out {
-		if !finite(v) {
+		if !finite.Is(v) {
 			return nil, fmt.Errorf("%s is %v", s.Name(i), v)
 		}
 	}

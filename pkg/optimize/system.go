@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // System finds an x at which all the residuals that f fills in are zero, by
@@ -72,7 +74,7 @@ func (s *solver) newtonStep(jacobian *mat.Dense, x, r []float64) (next, residual
 	lu.Factorize(jacobian)
 	newton := mat.NewVecDense(len(x), nil)
 	_ = lu.SolveVecTo(newton, false, mat.NewVecDense(len(r), r)) // a poor step shows when it is tried
-	if step := newton.RawVector().Data; finite(step...) {
+	if step := newton.RawVector().Data; finite.All(step...) {
 		for length := 1.0; length > 1e-3; length /= 2 {
 			if helps(-length, step) {
 				return next, residuals

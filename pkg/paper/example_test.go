@@ -13,7 +13,7 @@ type Params struct {
 }
 
 func Example() {
-	var patience paper.Any = &paper.Spec[Params]{
+	patience := &paper.Spec[Params]{
 		Info:     paper.Info{Name: "patience"},
 		Defaults: func() Params { return Params{Beta: 0.96} },
 		Tables: []paper.Table[Params]{{Name: "T1", Title: "Steady state",
@@ -21,9 +21,9 @@ func Example() {
 				return frame.New(frame.Texts("row", []string{"rate"}), frame.Numbers("value", []float64{1/p.Beta - 1})), nil
 			}}},
 	}
-	table, _ := patience.Tabulate(context.Background(), "T1", []string{"beta=0.8"})
+	table, _ := patience.Table(context.Background(), Params{Beta: 0.8}, "T1")
 	fmt.Println(table.Value("rate", "value"))
-	_, err := patience.Tabulate(context.Background(), "T2", nil)
+	_, err := patience.Table(context.Background(), patience.Defaults(), "T2")
 	fmt.Println(err)
 	// Output:
 	// 0.25 <nil>

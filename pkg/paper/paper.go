@@ -2,21 +2,17 @@
 // line, sweeps and the site treat all papers alike.
 //
 // Each package under pkg/papers offers the same verbs: Defaults gives its
-// Params; Solve gives a Solution with an Accuracy table; Table and Figure give
-// the paper's exhibits by name; Scorecard sets them against the printed
-// numbers; Estimate runs its estimator. Its variable Paper is a [Spec].
+// Params; Solve gives a [Solution], with its Accuracy and households to Simulate;
+// Table and Figure give the paper's exhibits by name; Scorecard sets them against
+// the printed numbers; Estimate runs its estimator. Its variable Paper is a [Spec].
 package paper
 
 import (
 	"context"
-	"fmt"
-	"strings"
 
-	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
-	"github.com/hearth-econ/hearth/pkg/param"
 )
 
 // Info identifies a paper.
@@ -42,6 +38,36 @@ type Table[P any] = Exhibit[P, *frame.Frame]
 
 // Figure is one of a paper's figures.
 type Figure[P any] = Exhibit[P, *chart.Chart]
+
+// FromSolution makes an exhibit out of a view of what solve returns.
+func FromSolution[P, S, T any](solve func(context.Context, P) (S, error), view func(S) T) func(context.Context, P) (T, error) {
+	return func(ctx context.Context, p P) (made T, err error) {
+		solution, err := solve(ctx, p)
+		if err != nil {
+			return made, err
+		}
+		return view(solution), nil
+	}
+}
+
+// Solution is what a paper's Solve returns.
+type Solution interface {
+	// Accuracy says how far to trust the solution.
+	Accuracy(ctx context.Context) (*frame.Frame, error)
+	// Simulate draws synthetic households from it.
+	Simulate(ctx context.Context, households int) (*frame.Frame, error)
+}
+
+// AccuracyTable is the table "accuracy" that every paper has.
+func AccuracyTable[P any, S Solution](title string, solve func(context.Context, P) (S, error)) Table[P] {
+	return Table[P]{Name: "accuracy", Title: title, Make: func(ctx context.Context, p P) (*frame.Frame, error) {
+		solution, err := solve(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		return solution.Accuracy(ctx)
+	}}
+}
 
 // Estimation says what to estimate from, and where to keep progress.
 type Estimation struct {
@@ -75,10 +101,13 @@ func (e Estimation) Methods(own ...optimize.Method) []optimize.Method {
 	return append([]optimize.Method{global}, local...)
 }
 
+// Column describes a column of a [Dataset].
+type Column struct{ Name, Meaning string }
+
 // Dataset is a file that an estimator takes.
 type Dataset[P any] struct {
 	Name    string
-	Columns [][2]string                                    // each column's name and meaning
+	Columns []Column
 	Example func(context.Context, P) (*frame.Frame, error) // synthetic data in that shape
 }
 
@@ -96,51 +125,4 @@ type Spec[P any] struct {
 	Datasets  []Dataset[P]
 	// SearchesGlobally says that Estimator builds its search with [Estimation.Methods].
 	SearchesGlobally bool
-}
-
-// Table computes the named table.
-func (s *Spec[P]) Table(ctx context.Context, p P, name string) (*frame.Frame, error) {
-	table, exhibit, err := compute(ctx, p, "table", name, s.Tables)
-	if err != nil {
-		return nil, err
-	}
-	if exhibit.Title != "" {
-		table = table.Titled(exhibit.Title)
-	}
-	return table.Named(exhibit.Name), nil
-}
-
-// Figure draws the named figure.
-func (s *Spec[P]) Figure(ctx context.Context, p P, name string) (*chart.Chart, error) {
-	figure, exhibit, err := compute(ctx, p, "figure", name, s.Figures)
-	if err != nil {
-		return nil, err
-	}
-	return figure.Title(exhibit.Title), nil
-}
-
-func compute[P any, T interface{ Err() error }](ctx context.Context, p P, what, name string, all []Exhibit[P, T]) (made T, found Exhibit[P, T], err error) {
-	if found, err = find(what, name, all); err != nil {
-		return made, found, err
-	}
-	if err = param.Validate(p); err != nil {
-		return made, found, err
-	}
-	if made, err = found.Make(ctx, p); err == nil {
-		err = made.Err()
-	}
-	if err != nil {
-		err = fmt.Errorf("%s %s: %w", what, found.Name, err)
-	}
-	return made, found, err
-}
-
-func find[P, T any](what, name string, all []Exhibit[P, T]) (Exhibit[P, T], error) {
-	names := make([]string, len(all))
-	for i, exhibit := range all {
-		if names[i] = exhibit.Name; strings.EqualFold(exhibit.Name, name) {
-			return exhibit, nil
-		}
-	}
-	return Exhibit[P, T]{}, suggest.Unknown(what, name, names)
 }

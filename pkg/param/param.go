@@ -16,7 +16,7 @@ import (
 // Presetter is a struct of parameters with presets. [Set] assigns presets
 // first and calls ApplyPreset after each, so that other settings override them.
 type Presetter interface {
-	ApplyPreset(name string)
+	ApplyPreset()
 }
 
 // Validate reports every parameter that is outside its range or choices.
@@ -64,7 +64,7 @@ func apply(params any, setting string, presets bool) error {
 		return err
 	}
 	if p, ok := params.(Presetter); ok && f.preset {
-		p.ApplyPreset(f.name)
+		p.ApplyPreset()
 	}
 	return nil
 }

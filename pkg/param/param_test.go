@@ -19,7 +19,7 @@ type Saver struct {
 	} `prefix:"tax_"`
 }
 
-func (s *Saver) ApplyPreset(string) {
+func (s *Saver) ApplyPreset() {
 	s.Beta = map[string]float64{"patient": 0.99, "hasty": 0.8}[s.Reading]
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/codeid"
 	"github.com/hearth-econ/hearth/internal/plain"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
@@ -25,7 +26,7 @@ import (
 // Under go test nothing is kept unless HEARTH_CACHE is set.
 func Memo[T any](ctx context.Context, name string, key any, compute func(context.Context) (T, error)) (T, error) {
 	var none T
-	if cacheIsOff(ctx) {
+	if work.CacheIsOff(ctx) {
 		return compute(ctx)
 	}
 	entry, err := findEntry(ctx, name, key, reflect.TypeFor[T](), reflect.ValueOf(compute).Pointer())
@@ -72,7 +73,7 @@ func findEntry(ctx context.Context, name string, key any, result reflect.Type, c
 	code, err := codeid.Of(compute, packages)
 	var folder string
 	if err == nil {
-		folder, err = CacheDir()
+		folder, err = work.CacheDir()
 	}
 	if err != nil {
 		warnOnce(name, err)

@@ -25,19 +25,6 @@ const (
 	abandonedAge  = time.Hour // of a half-written file whose writer was killed
 )
 
-// CacheDir is the folder of all that hearth can make again: HEARTH_CACHE, or
-// else "hearth" in the user's cache folder. It may not exist yet.
-func CacheDir() (string, error) {
-	if folder := os.Getenv("HEARTH_CACHE"); folder != "" {
-		return filepath.Abs(folder)
-	}
-	folder, err := os.UserCacheDir()
-	if err != nil {
-		return "", fmt.Errorf("there is no cache folder (%w); set HEARTH_CACHE to one", err)
-	}
-	return filepath.Join(folder, "hearth"), nil
-}
-
 func memoLimit() (int64, error) {
 	text := os.Getenv("HEARTH_CACHE_MB")
 	if text == "" {

@@ -3,6 +3,8 @@ package run_test
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -178,4 +180,15 @@ func TestMemoSurvivesConcurrentWritersBeingKilled(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
+}
+
+func ExampleMemo() {
+	type Loan struct{ Rate, Years float64 }
+	loan := Loan{Rate: 0.04, Years: 25}
+	// Later cells and commands read the answer from disk, until the loan or the code changes.
+	payment, err := run.Memo(context.Background(), "payment", loan, func(context.Context) (float64, error) {
+		return loan.Rate / (1 - math.Pow(1+loan.Rate, -loan.Years)), nil
+	})
+	fmt.Printf("%.4f %v\n", payment, err)
+	// Output: 0.0640 <nil>
 }

@@ -2,90 +2,21 @@ package run
 
 import (
 	"context"
-	"fmt"
-	"os"
-	"runtime"
-	"strconv"
-)
 
-// MaxWorkers is the largest number of workers that can be asked for.
-const MaxWorkers = 4096
-
-const defaultSeed = 1
-
-type (
-	workersKey struct{}
-	seedKey    struct{}
-	noCacheKey struct{}
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // WithWorkers limits work under the context to n workers; below 1 means all cores.
-func WithWorkers(ctx context.Context, n int) context.Context {
-	return context.WithValue(ctx, workersKey{}, n)
-}
+func WithWorkers(ctx context.Context, n int) context.Context { return work.WithWorkers(ctx, n) }
 
 // Workers is the number of workers to use: all cores unless limited.
-func Workers(ctx context.Context) int {
-	if n, ok := ctx.Value(workersKey{}).(int); ok && n >= 1 {
-		return n
-	}
-	return runtime.GOMAXPROCS(0)
-}
+func Workers(ctx context.Context) int { return work.Workers(ctx) }
 
 // WithSeed sets the seed of all random draws under the context.
-func WithSeed(ctx context.Context, seed uint64) context.Context {
-	return context.WithValue(ctx, seedKey{}, seed)
-}
+func WithSeed(ctx context.Context, seed uint64) context.Context { return work.WithSeed(ctx, seed) }
 
 // Seed is the seed of random draws: 1 unless set.
-func Seed(ctx context.Context) uint64 {
-	if seed, ok := ctx.Value(seedKey{}).(uint64); ok {
-		return seed
-	}
-	return defaultSeed
-}
+func Seed(ctx context.Context) uint64 { return work.Seed(ctx) }
 
 // WithoutCache makes [Memo] neither read nor write the disk under the context.
-func WithoutCache(ctx context.Context) context.Context {
-	return context.WithValue(ctx, noCacheKey{}, true)
-}
-
-func cacheIsOff(ctx context.Context) bool { return ctx.Value(noCacheKey{}) != nil }
-
-// Environment gives the context's settings as NAME=VALUE, for a child process
-// that calls [FromEnvironment].
-func Environment(ctx context.Context) []string {
-	return []string{
-		fmt.Sprint("HEARTH_WORKERS=", Workers(ctx)),
-		fmt.Sprint("HEARTH_SEED=", Seed(ctx)),
-		fmt.Sprint("HEARTH_NO_CACHE=", cacheIsOff(ctx)),
-	}
-}
-
-// FromEnvironment applies HEARTH_WORKERS, HEARTH_SEED and HEARTH_NO_CACHE.
-func FromEnvironment(ctx context.Context) (context.Context, error) {
-	if text := os.Getenv("HEARTH_WORKERS"); text != "" {
-		n, err := strconv.Atoi(text)
-		if err != nil || n < 1 || n > MaxWorkers {
-			return ctx, fmt.Errorf("HEARTH_WORKERS is %q; set it to a whole number from 1 to %d", text, MaxWorkers)
-		}
-		ctx = WithWorkers(ctx, n)
-	}
-	if text := os.Getenv("HEARTH_SEED"); text != "" {
-		seed, err := strconv.ParseUint(text, 10, 64)
-		if err != nil {
-			return ctx, fmt.Errorf("HEARTH_SEED is %q; set it to a whole number, 0 or more", text)
-		}
-		ctx = WithSeed(ctx, seed)
-	}
-	if text := os.Getenv("HEARTH_NO_CACHE"); text != "" {
-		off, err := strconv.ParseBool(text)
-		if err != nil {
-			return ctx, fmt.Errorf("HEARTH_NO_CACHE is %q; set it to true or false", text)
-		}
-		if off {
-			ctx = WithoutCache(ctx)
-		}
-	}
-	return ctx, nil
-}
+func WithoutCache(ctx context.Context) context.Context { return work.WithoutCache(ctx) }

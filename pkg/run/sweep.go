@@ -14,6 +14,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/codeid"
 	"github.com/hearth-econ/hearth/internal/plain"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/param"
 	"github.com/hearth-econ/hearth/pkg/show"
@@ -107,18 +108,16 @@ func (s *sweep) settings(i int) []string {
 
 func (s *sweep) run(ctx context.Context) (*frame.Frame, error) {
 	s.done = make([]*point, len(s.keys))
-	_, onCluster := ctx.Value(clusterKey{}).(*cluster)
+	onCluster := work.OnCluster(ctx)
 	if onCluster && s.Dir == "" {
 		return nil, errors.New("a sweep on Slurm needs a Dir, in a folder that the nodes share")
 	}
 	if err := s.open(ctx); err != nil {
 		return nil, err
 	}
-	if task := taskOf(ctx); task != nil && task.Batch == s.name() {
-		task.finish(ctx, s.batch(nil))
-	}
+	work.DoShare(ctx, s.batch(nil))
 	s.load()
-	if taskOf(ctx) == nil {
+	if !work.InTask(ctx) {
 		if err := s.review(ctx); err != nil {
 			return nil, err
 		}
@@ -149,9 +148,9 @@ func (s *sweep) missing() (places []int) {
 // compute returns an error only if the context ends.
 func (s *sweep) compute(ctx context.Context, i int) (*point, error) {
 	// The points are kept in Dir, and would only push other work out of the memo.
-	ctx = WithoutCache(offCluster(ctx))
+	ctx = WithoutCache(work.OffCluster(ctx))
 	var table *frame.Frame
-	err := guarded(func(_, _ int) (err error) {
+	err := work.Guarded(func(_, _ int) (err error) {
 		if table, err = s.solve(ctx, i); err != nil {
 			return err
 		} else if table == nil {
@@ -190,8 +189,8 @@ func (s *sweep) name() string {
 
 // batch has the places of points as its inputs. Its Do saves each result, so an
 // outcome says only whether that worked.
-func (s *sweep) batch(places []int) Batch {
-	b := Batch{Name: s.name(), Population: true}
+func (s *sweep) batch(places []int) work.Batch {
+	b := work.Batch{Name: s.name(), Population: true}
 	for _, i := range places {
 		b.Inputs = append(b.Inputs, []float64{float64(i)})
 	}
@@ -206,7 +205,7 @@ func (s *sweep) batch(places []int) Batch {
 		}
 		return nil, s.save(i, p)
 	}
-	b.abandon = func(input []float64, reason string) error {
+	b.Abandon = func(input []float64, reason string) error {
 		return s.save(int(input[0]), &point{Code: s.code, Failure: reason})
 	}
 	return b
@@ -220,7 +219,7 @@ func (s *sweep) solveOnCluster(ctx context.Context) error {
 		if round == rounds {
 			return fmt.Errorf("the tasks finished, but %d of their points are not in %s; it must be a folder that the nodes share", len(s.missing()), s.Dir)
 		}
-		outcomes, err := ctx.Value(clusterKey{}).(*cluster).dispatch(ctx, s.batch(s.missing()))
+		outcomes, err := work.Submit(ctx, s.batch(s.missing()))
 		if err != nil {
 			return err
 		}

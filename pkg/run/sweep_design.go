@@ -39,7 +39,7 @@ type Design struct {
 
 // Check reports a fault in the design, given the model's struct of parameters.
 func (d Design) Check(params any) error {
-	_, _, err := d.points(params, defaultSeed)
+	_, _, err := d.points(params, 0) // any seed would do
 	return err
 }
 

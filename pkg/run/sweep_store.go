@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // A sweep's folder holds sweep.json, results.csv and points/KEY. A point has a
@@ -57,7 +58,7 @@ func (s *sweep) open(ctx context.Context) error {
 	case earlier.Version != sweepVersion:
 		return fmt.Errorf("the sweep in %s is in format %d, and this hearth reads format %d; use the hearth that wrote it, or name another folder", s.Dir, earlier.Version, sweepVersion)
 	}
-	if taskOf(ctx) != nil {
+	if work.InTask(ctx) {
 		s.code = earlier.Code // the copy of a notebook's cell cannot see the source that names its code
 	}
 	return nil

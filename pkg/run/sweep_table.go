@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
@@ -31,7 +32,7 @@ func (s *sweep) report(ctx context.Context, saved int) (*frame.Frame, error) {
 	if err := table.Err(); err != nil {
 		return nil, err
 	}
-	if s.Dir != "" && taskOf(ctx) == nil {
+	if s.Dir != "" && !work.InTask(ctx) {
 		if err := atomicfile.Stream(filepath.Join(s.Dir, resultsFile), func(w io.Writer) error { return table.Write(w, "csv") }); err != nil {
 			return nil, err
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
@@ -53,16 +54,16 @@ func TestEachStopsWithItsContext(t *testing.T) {
 }
 
 func TestSettingsPassThroughTheEnvironment(t *testing.T) {
-	for _, setting := range run.Environment(run.WithSeed(run.WithWorkers(t.Context(), 3), 99)) {
+	for _, setting := range work.Environment(run.WithSeed(run.WithWorkers(t.Context(), 3), 99)) {
 		name, value, _ := strings.Cut(setting, "=")
 		t.Setenv(name, value)
 	}
-	ctx, err := run.FromEnvironment(t.Context())
+	ctx, err := work.FromEnvironment(t.Context())
 	if err != nil || run.Workers(ctx) != 3 || run.Seed(ctx) != 99 {
 		t.Errorf("workers %d, seed %d, error %v", run.Workers(ctx), run.Seed(ctx), err)
 	}
 	t.Setenv("HEARTH_WORKERS", "0")
-	if _, err := run.FromEnvironment(t.Context()); err == nil {
+	if _, err := work.FromEnvironment(t.Context()); err == nil {
 		t.Error("0 workers were accepted")
 	}
 }

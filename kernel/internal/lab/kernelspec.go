@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 const kernelName = "hearth"
@@ -57,8 +57,8 @@ func (l *Lab) kernelSpec(ctx context.Context) (object, error) {
 		"GOPROXY": "off", "GONOSUMDB": "*",
 		"HEARTH_CACHE": filepath.Dir(l.home),
 	}
-	for _, setting := range run.Environment(ctx) {
-		if !slices.Contains(run.Environment(context.Background()), setting) { // Binder has fewer cores than its builder
+	for _, setting := range work.Environment(ctx) {
+		if !slices.Contains(work.Environment(context.Background()), setting) { // Binder has fewer cores than its builder
 			name, value, _ := strings.Cut(setting, "=")
 			environment[name] = value
 		}

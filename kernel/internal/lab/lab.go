@@ -14,8 +14,8 @@ import (
 	"path/filepath"
 	"runtime"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 var errWindows = errors.New(`the Go kernel for Jupyter does not run on Windows itself; run "wsl --install", and use hearth lab inside WSL. Every other hearth command works here`)
@@ -32,7 +32,7 @@ type Lab struct {
 
 // New describes the lab for the modules, and changes nothing yet.
 func New(modules workspace.Modules, log io.Writer) (*Lab, error) {
-	cache, err := run.CacheDir()
+	cache, err := work.CacheDir()
 	return &Lab{home: filepath.Join(cache, "lab"), modules: modules, log: log, programs: map[string]string{}}, err
 }
 

@@ -10,8 +10,8 @@ import (
 	"github.com/hearth-econ/hearth/internal/child"
 	"github.com/hearth-econ/hearth/internal/codeid"
 	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // Settings say where and how a notebook runs. The zero value runs it in the
@@ -147,7 +147,7 @@ func (s *session) open(ctx context.Context, temp string) (err error) {
 	if err != nil {
 		return err
 	}
-	s.environment = append(run.Environment(ctx), "GONB_DIR="+s.Dir, "GONB_TMP_DIR="+temp)
+	s.environment = append(work.Environment(ctx), "GONB_DIR="+s.Dir, "GONB_TMP_DIR="+temp)
 	if cache := os.Getenv("HEARTH_CACHE"); cache != "" { // cells start in another folder
 		if cache, err = filepath.Abs(cache); err != nil {
 			return err

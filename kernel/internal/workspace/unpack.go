@@ -11,7 +11,7 @@ import (
 	"sync"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // Version is a short hash of the source that this program carries.
@@ -40,7 +40,7 @@ func sourceFiles(yield func(path string, content []byte) bool) {
 }
 
 func unpackedDir() (string, error) {
-	cache, err := run.CacheDir()
+	cache, err := work.CacheDir()
 	if err != nil {
 		return "", err
 	}

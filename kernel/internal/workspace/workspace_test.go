@@ -11,20 +11,13 @@ import (
 	"github.com/hearth-econ/hearth/internal/testenv"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func outsideTheCheckout(t *testing.T) {
 	t.Chdir(t.TempDir())
 	t.Setenv("HEARTH_CACHE", filepath.Join(t.TempDir(), "a $1 cache"))
 }
 
 func TestTheCheckoutIsUsedInsideIt(t *testing.T) {
-	if modules := must(Find(t.TempDir())); modules != (Modules{Hearth: testenv.Root(t), Checkout: true}) {
+	if modules := testenv.Must(Find(t.TempDir())); modules != (Modules{Hearth: testenv.Root(t), Checkout: true}) {
 		t.Errorf("found %+v", modules)
 	}
 	if _, _, err := Create(testenv.Root(t)); err == nil {
@@ -34,11 +27,11 @@ func TestTheCheckoutIsUsedInsideIt(t *testing.T) {
 
 func TestUnpackedSourceIsMended(t *testing.T) {
 	outsideTheCheckout(t)
-	modules := must(Find("."))
+	modules := testenv.Must(Find("."))
 	if err := os.Remove(filepath.Join(modules.Hearth, "pkg", "cell", "cell.go")); err != nil {
 		t.Fatal(err)
 	}
-	if damaged, mended := modules.Edited(), must(Find(".")).Edited(); damaged != "pkg/cell/cell.go" || mended != "" {
+	if damaged, mended := modules.Edited(), testenv.Must(Find(".")).Edited(); damaged != "pkg/cell/cell.go" || mended != "" {
 		t.Errorf("%q differed before mending and %q after", damaged, mended)
 	}
 }
@@ -55,11 +48,11 @@ func TestCreateKeepsFilesAndFollowsTheSource(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Setenv("HEARTH_CACHE", filepath.Join(t.TempDir(), "moved $1"))
-	if added, kept, err := Create(dir); added != 0 || kept != written || err != nil || string(must(os.ReadFile(start))) != "mine" {
+	if added, kept, err := Create(dir); added != 0 || kept != written || err != nil || string(testenv.Must(os.ReadFile(start))) != "mine" {
 		t.Errorf("a second Create added %d files and kept %d of %d: %v", added, kept, written, err)
 	}
-	modules := must(Survey(filepath.Dir(start)))
-	if work := string(must(os.ReadFile(filepath.Join(modules.Own, "go.work")))); !strings.Contains(work, "use "+strconv.Quote(modules.Hearth)) {
+	modules := testenv.Must(Survey(filepath.Dir(start)))
+	if work := string(testenv.Must(os.ReadFile(filepath.Join(modules.Own, "go.work")))); !strings.Contains(work, "use "+strconv.Quote(modules.Hearth)) {
 		t.Errorf("go.work does not use %s:\n%s", modules.Hearth, work)
 	}
 	list := exec.Command("go", "list", "-deps", "./...")

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/paper"
@@ -15,7 +16,7 @@ import (
 
 // Estimate fits all 106 coefficients by maximum likelihood, from least-squares
 // starting values. The data are the housing survey and then the wealth survey,
-// whose columns Paper.DataColumns lists; with none, synthetic ones are drawn at p.
+// whose columns Paper.Datasets lists; with none, synthetic ones are drawn at p.
 //
 // It returns the tables estimates (named as in [Params], so that param.SetNumbers
 // can put them there), summary, fit, and policy: the effects of p's policies on the
@@ -40,7 +41,7 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Fr
 		return nil, err
 	}
 	rise, loan := merge(parts[0]), merge(parts[1])
-	policy, err := p.intervals(ctx, measure(rise, loan), sim, fitted.covariance)
+	policy, err := p.intervals(ctx, measure(rise, loan), sim, fitted.Covariance)
 	policyNote := "For the housing survey's households, counted by their weights; 95% intervals. " + standInNote
 	if errors.Is(err, errUninformative) { // the estimates are still worth having
 		policy, policyNote = frame.Build("effect", "value", "se", "low", "high").Frame(), "No policy effects: "+err.Error()+"."
@@ -48,12 +49,16 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Fr
 		return nil, err
 	}
 
+	errs, err := fitted.standardErrors(ctx, p.AsPrinted)
+	if err != nil {
+		return nil, err
+	}
 	source := ""
 	if len(from.Data) == 0 {
 		source = "Synthetic surveys, drawn from the model. "
 	}
 	return []*frame.Frame{
-		fitted.table(p, len(from.Data) == 0).Named("estimates").Titled("Maximum likelihood estimates").
+		fitted.table(p, errs, len(from.Data) == 0).Named("estimates").Titled("Maximum likelihood estimates").
 			Noted(source + "Coefficients are for amounts in francs, like the paper's. Errors: " + fitted.ErrorKind +
 				". Intervals are 95% and symmetric, so they can pass a bound. " + strings.Join(fitted.Notes, " ")),
 		fitted.Summary().Named("summary").Noted(source + "Likelihood by " + p.Likelihood + "."),
@@ -69,29 +74,22 @@ func surveyed(records []record) population {
 	}}
 }
 
-// standardErrors are those of the reported values, by the delta method where a
-// vector holds them in another form.
-func (e *estimates) standardErrors(r Readings) []float64 {
-	errs, c, sigma1 := slices.Clone(e.Errors), e.covariance, e.v[atSigma1]
-	for _, i := range r.unscaled() {
-		ratio := e.v[i]
-		errs[i] = math.Sqrt(sigma1*sigma1*c.At(i, i) + 2*sigma1*ratio*c.At(i, atSigma1) + ratio*ratio*c.At(atSigma1, atSigma1))
+// standardErrors are those of the reported values, some of which a vector holds in another form.
+func (e *estimates) standardErrors(ctx context.Context, r Errata) ([]float64, error) {
+	covariance, err := estimate.Propagate(ctx, e.v, e.Covariance, 1e-4, func(_ context.Context, v []float64) ([]float64, error) {
+		return vector(v).reported(r), nil
+	})
+	errs := make([]float64, len(covariance))
+	for i := range errs {
+		errs[i] = math.Sqrt(covariance[i][i])
 	}
-	_, slopes := e.v.rho12()
-	places, variance := [3]int{atRho12, atRho13, atRho23}, 0.0
-	for a, i := range places {
-		for b, j := range places {
-			variance += slopes[a] * slopes[b] * c.At(i, j)
-		}
-	}
-	errs[atRho12] = math.Sqrt(variance)
-	return errs
+	return errs, err
 }
 
 // table sets the estimates beside the truth if the data are synthetic, and
 // beside the paper's if not.
-func (e *estimates) table(p Params, synthetic bool) *frame.Frame {
-	values, errs, reach := e.v.reported(p.AsPrinted), e.standardErrors(p.AsPrinted), numeric.NormalQuantile(0.975)
+func (e *estimates) table(p Params, errs []float64, synthetic bool) *frame.Frame {
+	values, reach := e.v.reported(p.AsPrinted), numeric.NormalQuantile(0.975)
 	beside, card, truth := "paper", newCard(), p.vector().reported(p.AsPrinted)
 	if synthetic {
 		beside = "truth"

@@ -36,8 +36,8 @@ func TestLongIntervalsCoverTheTruth(t *testing.T) {
 		if err != nil {
 			t.Fatalf("seed %d: %v", 1+seed, err)
 		}
-		count := covered(fitted.table(p, true))
-		t.Logf("seed %d: %d covered after %g evaluations; theta2 %.3f, sigma1 %.3f", 1+seed, count, must(fitted.Statistic("evaluations")), fitted.v[atTheta2], fitted.v[atSigma1])
+		count := covered(fitted.table(p, testenv.Must(fitted.standardErrors(ctx, p.AsPrinted)), true))
+		t.Logf("seed %d: %d covered after %g evaluations; theta2 %.3f, sigma1 %.3f", 1+seed, count, testenv.Must(fitted.Statistic("evaluations")), fitted.v[atTheta2], fitted.v[atSigma1])
 		inside += count
 	}
 	share := 100 * float64(inside) / float64(samples*len(coefficientNames))
@@ -48,7 +48,7 @@ func TestLongIntervalsCoverTheTruth(t *testing.T) {
 }
 
 func examples(t *testing.T, p Params) (housing, wealth *frame.Frame) {
-	return must(p.syntheticSurvey(t.Context(), housingIncome)), must(p.syntheticSurvey(t.Context(), wealthIncome))
+	return testenv.Must(p.syntheticSurvey(t.Context(), housingIncome)), testenv.Must(p.syntheticSurvey(t.Context(), wealthIncome))
 }
 
 // Stayers are under-sampled, so only the weights can recover the truth.
@@ -60,23 +60,23 @@ func TestEstimateWithWeights(t *testing.T) {
 	housing = housing.Filter(func(r frame.Row) bool { return r.Text("choice") != "stay" || random.Float64() < 0.5 }).
 		Derive("weight", func(r frame.Row) float64 { return 1 + indicator(r.Text("choice") == "stay") })
 	checkpoint := filepath.Join(t.TempDir(), "progress")
-	tables := must(Estimate(t.Context(), p, paper.Estimation{Data: []*frame.Frame{housing, wealth.Drop("max_value")}, Checkpoint: checkpoint}))
-	must(os.Stat(checkpoint))
+	tables := testenv.Must(Estimate(t.Context(), p, paper.Estimation{Data: []*frame.Frame{housing, wealth.Drop("max_value")}, Checkpoint: checkpoint}))
+	testenv.Must(os.Stat(checkpoint))
 
-	names, values := must(tables[0].Texts("parameter")), must(tables[0].Numbers("estimate"))
+	names, values := testenv.Must(tables[0].Texts("parameter")), testenv.Must(tables[0].Numbers("estimate"))
 	_, truth := listCoefficients(p.Coefficients)
 	if inside := covered(tables[0].With(frame.Numbers("truth", truth))); inside < 92 {
 		t.Errorf("only %d intervals cover the truth:\n%v", inside, tables[0])
 	}
 	for _, name := range []string{"moving_cost_constant", "kappa"} {
-		if miss := (values[at(name)] - truth[at(name)]) / must(tables[0].Value(name, "se")); !(math.Abs(miss) < 3) {
+		if miss := (values[at(name)] - truth[at(name)]) / testenv.Must(tables[0].Value(name, "se")); !(math.Abs(miss) < 3) {
 			t.Errorf("%s is %g standard errors from the truth", name, miss)
 		}
 	}
-	if observed, predicted := must(tables[2].Value("stayers_pct", "observed")), must(tables[2].Value("stayers_pct", "predicted")); !near(observed, predicted, 1) || !near(observed, 51, 4) {
+	if observed, predicted := testenv.Must(tables[2].Value("stayers_pct", "observed")), testenv.Must(tables[2].Value("stayers_pct", "predicted")); !near(observed, predicted, 1) || !near(observed, 51, 4) {
 		t.Errorf("%g%% stay, and %g%% are predicted to", observed, predicted)
 	}
-	if windfall := must(tables[3].Value("loan_windfall_pct", "value")); !near(windfall, 86.5, 3) {
+	if windfall := testenv.Must(tables[3].Value("loan_windfall_pct", "value")); !near(windfall, 86.5, 3) {
 		t.Errorf("the windfall is %g%%", windfall)
 	}
 	if err := param.SetNumbers(&p, names, values); err != nil {
@@ -89,11 +89,11 @@ func TestSurveysMayUseCodesAndWealth(t *testing.T) {
 	housing, wealth := examples(t, p)
 	coded := housing.Derive("code", func(r frame.Row) float64 { return float64(1 + slices.Index(choiceNames[:], r.Text("choice"))) }).
 		Drop("choice").Rename("code", "choice").DeriveText("town", func(r frame.Row) string { return " " + strings.ToUpper(r.Text("town")) })
-	if !slices.Equal(must(p.readSurvey(coded, housingIncome)), must(p.readSurvey(housing, housingIncome))) {
+	if !slices.Equal(testenv.Must(p.readSurvey(coded, housingIncome)), testenv.Must(p.readSurvey(housing, housingIncome))) {
 		t.Error("codes and capitals read differently from words")
 	}
-	direct := must(p.readSurvey(wealth, wealthIncome))
-	for i, r := range must(p.readSurvey(wealth.Drop("max_value"), wealthIncome)) {
+	direct := testenv.Must(p.readSurvey(wealth, wealthIncome))
+	for i, r := range testenv.Must(p.readSurvey(wealth.Drop("max_value"), wealthIncome)) {
 		if !near(r.amount, direct[i].amount, 1e-9) {
 			t.Fatalf("row %d: wealth gives the log maximum value %g, not %g", r.row, r.amount, direct[i].amount)
 		}
@@ -132,10 +132,10 @@ func TestSimulatedEstimatesAgreeWithQuadrature(t *testing.T) {
 	testenv.Study(t)
 	p := Defaults()
 	housing, wealth, _ := p.surveys(t.Context(), nil)
-	exact := must(p.fit(t.Context(), housing, wealth, ""))
+	exact := testenv.Must(p.fit(t.Context(), housing, wealth, ""))
 	p.Likelihood = "simulation"
 	largest := 0.0
-	for i, value := range must(p.fit(t.Context(), housing, wealth, "")).v {
+	for i, value := range testenv.Must(p.fit(t.Context(), housing, wealth, "")).v {
 		largest = max(largest, math.Abs(value-exact.v[i])/exact.Errors[i])
 	}
 	if t.Logf("the largest gap is %.2f standard errors", largest); !(largest < 1) {
@@ -145,6 +145,6 @@ func TestSimulatedEstimatesAgreeWithQuadrature(t *testing.T) {
 
 func BenchmarkEstimate(b *testing.B) {
 	for b.Loop() {
-		must(Estimate(b.Context(), Defaults(), paper.Estimation{}))
+		testenv.Must(Estimate(b.Context(), Defaults(), paper.Estimation{}))
 	}
 }

@@ -9,8 +9,6 @@ import (
 	"strings"
 	"sync"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
@@ -19,8 +17,7 @@ import (
 // estimates is the likelihood's report on a vector of coefficients.
 type estimates struct {
 	*estimate.Result
-	v          vector
-	covariance *mat.SymDense
+	v vector
 }
 
 // fit maximises the likelihood, starting from least squares.
@@ -54,7 +51,7 @@ func (p Params) search(ctx context.Context, housing, wealth []record, start vect
 			_, scores, err := l.at(ctx, v)
 			return scores, err
 		},
-		Weights: relativeWeights(housing, wealth), Errors: estimate.OuterProduct, Search: how,
+		Weights: relativeWeights(housing, wealth), ErrorMethod: estimate.OuterProduct, Search: how,
 	}.Fit(ctx)
 	if errors.Is(err, optimize.ErrNotConverged) {
 		return nil, fmt.Errorf("%w; check that every trait varies, and that amounts are in euros and rents annual%s", err, l.outliers())
@@ -70,7 +67,7 @@ func (p Params) search(ctx context.Context, housing, wealth []record, start vect
 	if far := l.outliers(); far != "" {
 		fitted.Notes = append(fitted.Notes, "Some households may distort the estimates"+far+".")
 	}
-	return &estimates{fitted.Result, fitted.Params, mat.NewSymDense(len(start), slices.Concat(fitted.Covariance...))}, nil
+	return &estimates{fitted.Result, fitted.Params}, nil
 }
 
 // lastEvaluation spares a second pass when scores are asked for where densities just were.

@@ -8,14 +8,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
-	"github.com/hearth-econ/hearth/pkg/show"
 )
 
 // effect is a number read from the ledger of one of the two policies.
@@ -83,38 +81,21 @@ func (p Params) quickEffects(ctx context.Context, sim simulation) ([]float64, er
 // intervals is the method of Krinsky and Robb: it simulates the policies again at
 // coefficients drawn from their sampling distribution. Those simulations are
 // smaller than sim, and their spread is laid around its precise values.
-func (p Params) intervals(ctx context.Context, precise []float64, sim simulation, covariance mat.Symmetric) (*frame.Frame, error) {
+func (p Params) intervals(ctx context.Context, precise []float64, sim simulation, covariance [][]float64) (*frame.Frame, error) {
 	few := sim.thinned(2000, 4)
-	var factors mat.Cholesky
-	if !factors.Factorize(covariance) {
-		return nil, errUninformative
-	}
-	root, mean := factors.RawU().T(), mat.NewVecDense(len(few.v), few.v)
 	centre, err := p.quickEffects(ctx, few)
 	if err != nil {
 		return nil, err
 	}
-	bar := show.Progress("Confidence intervals", p.ParameterDraws)
-	defer bar.Done()
-	draws, err := run.Map(ctx, p.ParameterDraws, func(ctx context.Context, i int) ([]float64, error) {
-		defer bar.Add(1)
-		random, normals := numeric.Stream(run.Seed(ctx), parameterStream, i), make([]float64, len(few.v))
-		for range 100 {
-			for j := range normals {
-				normals[j] = random.NormFloat64()
-			}
-			var drawn mat.VecDense
-			drawn.MulVec(root, mat.NewVecDense(len(normals), normals))
-			drawn.AddVec(&drawn, mean)
-			if v := drawn.RawVector().Data; few.admissible(v) {
-				other := few
-				other.model = newModel(few.layout, v)
-				return p.quickEffects(ctx, other)
-			}
-		}
+	draws, err := estimate.Redraw(ctx, few.v, covariance, p.ParameterDraws, func(v []float64) bool { return few.admissible(v) },
+		func(ctx context.Context, v []float64) ([]float64, error) {
+			other := few
+			other.model = newModel(few.layout, v)
+			return p.quickEffects(ctx, other)
+		})
+	if errors.Is(err, estimate.ErrTooUncertain) {
 		return nil, errUninformative
-	})
-	if err != nil {
+	} else if err != nil {
 		return nil, err
 	}
 	out := frame.Build("effect", "value", "se", "low", "high")
@@ -166,7 +147,7 @@ func (s *Solution) intervalsTable(ctx context.Context) (*frame.Frame, error) {
 		if err != nil {
 			return nil, err
 		}
-		table, err := p.intervals(ctx, measure(s.rise, s.loan), p.simulation(), given.covariance)
+		table, err := p.intervals(ctx, measure(s.rise, s.loan), p.simulation(), given.Covariance)
 		if err != nil {
 			return nil, err
 		}

@@ -52,7 +52,7 @@ func listCoefficients(c Coefficients) (names []string, values []float64) {
 
 type layout [equationCount]equation
 
-func newLayout(printed Readings) *layout {
+func newLayout(printed Errata) *layout {
 	place := func(table, prefix, lambda, sigma string) equation {
 		e := equation{table: table, prefix: prefix, phi: at(prefix + "log_income"), lambda: at(lambda), sigma: at(sigma)}
 		for i, name := range coefficientNames {
@@ -127,7 +127,7 @@ func (p Params) vector() vector {
 }
 
 // unscaled lists the coefficients that [Params] holds in units of utility.
-func (r Readings) unscaled() []int {
+func (r Errata) unscaled() []int {
 	if r.MovingCost {
 		return slices.Concat(inUtility, newLayout(r)[movingCost].gamma)
 	}
@@ -135,20 +135,19 @@ func (r Readings) unscaled() []int {
 }
 
 // reported is the vector in the units of [Params].
-func (v vector) reported(r Readings) []float64 {
+func (v vector) reported(r Errata) []float64 {
 	values := slices.Clone(v)
 	for _, i := range r.unscaled() {
 		values[i] *= v[atSigma1]
 	}
-	values[atRho12], _ = v.rho12()
+	values[atRho12] = v.rho12()
 	return values
 }
 
-// rho12 is the plain correlation, and its slopes in the vector's three.
-func (v vector) rho12() (value float64, slopes [3]float64) {
+// rho12 is the plain correlation, of which the vector holds the partial one.
+func (v vector) rho12() float64 {
 	partial, r13, r23 := v[atRho12], v[atRho13], v[atRho23]
-	rest13, rest23 := math.Sqrt(1-r13*r13), math.Sqrt(1-r23*r23)
-	return r13*r23 + partial*rest13*rest23, [3]float64{rest13 * rest23, r23 - partial*r13*rest23/rest13, r13 - partial*r23*rest13/rest23}
+	return r13*r23 + partial*math.Sqrt(1-r13*r13)*math.Sqrt(1-r23*r23)
 }
 
 // admissible reports whether the vector describes a model.

@@ -26,7 +26,7 @@ type lender struct {
 	loanPerIncome float64 // e over the annuity factor
 }
 
-func (l Lending) lender(printed Readings) lender {
+func (l Lending) lender(printed Errata) lender {
 	growth := math.Pow(1+l.Rate, float64(l.Years))
 	annuity := l.Rate * growth / (growth - 1)
 	if printed.Annuity {

@@ -8,13 +8,6 @@ import (
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // point is one household, described by its indices.
 type point struct {
 	*likelihood

@@ -46,7 +46,7 @@ func newModel(l *layout, v vector) *model {
 	}
 	m.lambda[movingCost] *= sigma1
 
-	r12, _ := v.rho12()
+	r12 := v.rho12()
 	r13, r23 := v[atRho13], v[atRho23]
 	own2 := math.Sqrt(1 - r23*r23)
 	shared := (r12 - r13*r23) / own2

@@ -16,7 +16,7 @@ type Params struct {
 	MaxValueRise   float64 `param:"max_value_rise" range:"[-0.9,5]" unit:"share" meaning:"uniform rise in maximum value in Table 12"`
 	Lending        Lending
 	Schedule       Schedule
-	AsPrinted      Readings
+	AsPrinted      Errata
 	Households     int `param:"households" range:"[1000,1000000]" unit:"households" meaning:"size of the synthetic population"`
 	Replications   int `param:"replications" range:"[1,50]" unit:"draws" meaning:"sets of shocks drawn for each household"`
 	ParameterDraws int `param:"parameter_draws" range:"[40,5000]" unit:"draws" meaning:"parameter vectors behind a confidence interval"`
@@ -29,8 +29,8 @@ type Params struct {
 	Coefficients
 }
 
-// Readings are switches back to the printed text, where the defaults depart from it.
-type Readings struct {
+// Errata are switches back to the printed text, where the defaults depart from it.
+type Errata struct {
 	IncomeConstant bool `param:"income_constant_as_printed" meaning:"use Table 3's constant, 11.8548, in place of income_constant"`
 	MovingCost     bool `param:"moving_cost_as_printed" meaning:"read Table 6 in units of utility, not of sigma1"`
 	Unemployed     bool `param:"unemployed_as_printed" meaning:"apply Table 7's 'unemployed' to those without a job, not those with one"`

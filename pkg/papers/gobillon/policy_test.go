@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/scoretest"
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/param"
@@ -24,7 +25,7 @@ func small() Params {
 func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance }
 
 func TestScorecard(t *testing.T) {
-	card := must(Scorecard(t.Context()))
+	card := testenv.Must(Scorecard(t.Context()))
 	scoretest.Guard(t, card)
 	missed := card.Where("verdict", "fitted").Where("row", "income_keur", "owners_number", "all_max_value").
 		Filter(func(r frame.Row) bool { return !near(r.Number("computed")/r.Number("published"), 1, 5e-4) })
@@ -36,7 +37,7 @@ func TestScorecard(t *testing.T) {
 func TestCalibrateMeetsItsTargets(t *testing.T) {
 	p := small()
 	p.Kappa, p.Income.Constant, p.SubsidyScale = -1, 11.5, 2
-	l := must(Solve(t.Context(), must(Calibrate(t.Context(), p)))).loan
+	l := testenv.Must(Solve(t.Context(), testenv.Must(Calibrate(t.Context(), p)))).loan
 	all, owners := l.benchmark(anyChoice), l.benchmark(own).Count
 	if !near(all.Income/all.Count, targetIncome, 1e-3) || !near(all.gain()/all.Count, targetMaxValueRise, 1e-3) || !near(owners, targetOwners, 400) {
 		t.Errorf("mean income %g, mean rise %g and %g owners", all.Income/all.Count, all.gain()/all.Count, owners)
@@ -70,7 +71,7 @@ func TestEveryExhibit(t *testing.T) {
 		}
 	}
 	for _, figure := range Paper.Figures {
-		if _, err := must(Figure(t.Context(), p, figure.Name)).SVG(); err != nil {
+		if _, err := testenv.Must(Figure(t.Context(), p, figure.Name)).SVG(); err != nil {
 			t.Errorf("figure %s: %v", figure.Name, err)
 		}
 	}
@@ -79,7 +80,7 @@ func TestEveryExhibit(t *testing.T) {
 func TestWorkersDoNotMatter(t *testing.T) {
 	csv := func(workers int, name string) string {
 		var text strings.Builder
-		if err := must(Table(run.WithWorkers(t.Context(), workers), small(), name)).Write(&text, "csv"); err != nil {
+		if err := testenv.Must(Table(run.WithWorkers(t.Context(), workers), small(), name)).Write(&text, "csv"); err != nil {
 			t.Fatal(err)
 		}
 		return text.String()
@@ -94,7 +95,7 @@ func TestWorkersDoNotMatter(t *testing.T) {
 func TestZeroLoanChangesNothing(t *testing.T) {
 	p := small()
 	p.SubsidyScale = 0
-	for _, column := range must(Table(t.Context(), p, "T13")).Columns()[1:] {
+	for _, column := range testenv.Must(Table(t.Context(), p, "T13")).Columns()[1:] {
 		for row := range column.Len() {
 			if column.Number(row) != 0 {
 				t.Errorf("row %d of %s is %g", row, column.Name(), column.Number(row))
@@ -107,7 +108,7 @@ func TestTargeting(t *testing.T) {
 	for _, caps := range []string{"none", "value", "both"} {
 		p := small()
 		p.LoanCaps = caps
-		all := must(p.designs(t.Context()))
+		all := testenv.Must(p.designs(t.Context()))
 		if len(all) < 50 {
 			t.Fatalf("only %d designs", len(all))
 		}
@@ -121,10 +122,10 @@ func TestTargeting(t *testing.T) {
 				}
 			}
 		}
-		best := must(Table(t.Context(), p, "targeting")).Where("best", 1)
-		value := func(column string) float64 { return must(best.Numbers(column))[0] }
+		best := testenv.Must(Table(t.Context(), p, "targeting")).Where("best", 1)
+		value := func(column string) float64 { return testenv.Must(best.Numbers(column))[0] }
 		p.CeilingScale, p.SubsidyScale = value("ceiling_multiple"), p.SubsidyScale*value("loan_multiple")
-		l := must(Solve(t.Context(), p)).loan
+		l := testenv.Must(Solve(t.Context(), p)).loan
 		if best.Len() != 1 || value("cost") > p.Budget || !near(l.extraOwners(), value("extra_owners"), 1e-3) || !near(l.annualCost(), value("cost"), 1e-6) {
 			t.Errorf("solved on its own, the best design has %g extra owners for %g:\n%v", l.extraOwners(), l.annualCost(), best)
 		}
@@ -157,7 +158,7 @@ func TestFormulaOneAndItsInverse(t *testing.T) {
 		for year := range terms.Years {
 			loan += terms.PaymentShare * income / math.Pow(1+terms.Rate, float64(year+1))
 		}
-		want, l := wealth+min(loan, (1-terms.DownPayment)/terms.DownPayment*wealth), terms.lender(Readings{})
+		want, l := wealth+min(loan, (1-terms.DownPayment)/terms.DownPayment*wealth), terms.lender(Errata{})
 		if !near(l.maxValue(wealth, income), want, 1e-6) || !near(l.wealth(want, income), wealth, 1e-6) {
 			t.Fatalf("%+v with wealth %g and income %g: %g, want %g", terms, wealth, income, l.maxValue(wealth, income), want)
 		}
@@ -166,11 +167,11 @@ func TestFormulaOneAndItsInverse(t *testing.T) {
 
 func TestLowerDownPayment(t *testing.T) {
 	p := small()
-	table := must(Table(t.Context(), p, "down_payment"))
-	if must(table.Value(0.2, "extra_owners")) != 0 || must(table.Value(0.2, "max_value_rise_pct")) != 0 {
+	table := testenv.Must(Table(t.Context(), p, "down_payment"))
+	if testenv.Must(table.Value(0.2, "extra_owners")) != 0 || testenv.Must(table.Value(0.2, "max_value_rise_pct")) != 0 {
 		t.Errorf("no easing has an effect:\n%v", table)
 	}
-	extra := must(table.Numbers("extra_owners"))
+	extra := testenv.Must(table.Numbers("extra_owners"))
 	for i := 1; i < len(extra); i++ {
 		if !(extra[i] > extra[i-1]) {
 			t.Errorf("a lower down payment does not add owners:\n%v", table)
@@ -186,10 +187,10 @@ func TestLowerDownPayment(t *testing.T) {
 func TestSimulateAgreesWithTheTables(t *testing.T) {
 	p := small()
 	p.Replications = 1
-	s := must(Solve(t.Context(), p))
-	sums := must(s.Simulate(t.Context(), p.Households)).By().Weighted("weight").Sum("owns", "owns_with_loan", "price_with_loan")
+	s := testenv.Must(Solve(t.Context(), p))
+	sums := testenv.Must(s.Simulate(t.Context(), p.Households)).By().Weighted("weight").Sum("owns", "owns_with_loan", "price_with_loan")
 	for column, want := range map[string]float64{"owns": s.loan.benchmark(own).Count, "owns_with_loan": s.loan.buyers().Count, "price_with_loan": s.loan.buyers().After.Price} {
-		if got := must(sums.Numbers(column))[0]; !near(got/want, 1, 1e-9) {
+		if got := testenv.Must(sums.Numbers(column))[0]; !near(got/want, 1, 1e-9) {
 			t.Errorf("%s sums to %g, want %g", column, got, want)
 		}
 	}
@@ -198,9 +199,9 @@ func TestSimulateAgreesWithTheTables(t *testing.T) {
 func TestIntegratedEffectsAgreeWithFrequencies(t *testing.T) {
 	p := small()
 	p.Replications = 30
-	s := must(Solve(t.Context(), p))
+	s := testenv.Must(Solve(t.Context(), p))
 	counted := measure(s.rise, s.loan)
-	for i, integrated := range must(p.quickEffects(t.Context(), p.simulation())) {
+	for i, integrated := range testenv.Must(p.quickEffects(t.Context(), p.simulation())) {
 		if !near(integrated/counted[i], 1, 0.05) {
 			t.Errorf("%s: %g integrated and %g counted", effects[i].name, integrated, counted[i])
 		}
@@ -208,9 +209,9 @@ func TestIntegratedEffectsAgreeWithFrequencies(t *testing.T) {
 }
 
 func TestPopulationHasTheMeansOfTable1(t *testing.T) {
-	ours, printed := must(Table(t.Context(), Defaults(), "T1")), newCard().Printed("T1")
+	ours, printed := testenv.Must(Table(t.Context(), Defaults(), "T1")), newCard().Printed("T1")
 	for _, row := range []string{"detached_house", "socio_index", "married", "divorced", "children_1992", "births", "foreigner", "spouse_works", "age_lt30"} {
-		if got, want := must(ours.Value(row, "all")), must(printed.Value(row, "all")); !near(got, want, 0.012) {
+		if got, want := testenv.Must(ours.Value(row, "all")), testenv.Must(printed.Value(row, "all")); !near(got, want, 0.012) {
 			t.Errorf("%s: %g, want %g", row, got, want)
 		}
 	}
@@ -229,9 +230,12 @@ func TestBadParameters(t *testing.T) {
 		"sigma5=0;households=1000":               "sigma5",
 		"ceiling_elsewhere=a b c d e f;budget=1": "not a number",
 	} {
-		if _, err := Paper.Tabulate(t.Context(), "down_payment", strings.Split(settings, ";")); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want a mention of %q", settings, err, want)
+		p := Defaults()
+		err := param.Set(&p, strings.Split(settings, ";")...)
+		if err == nil {
+			_, err = Table(t.Context(), p, "down_payment")
 		}
+		testenv.WantError(t, err, want)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
@@ -241,7 +245,7 @@ func TestBadParameters(t *testing.T) {
 }
 
 func TestFiniteAtEveryBound(t *testing.T) {
-	for _, info := range must(param.List(Defaults())) {
+	for _, info := range testenv.Must(param.List(Defaults())) {
 		for _, bound := range []float64{info.Min, info.Max} {
 			p := small()
 			p.Households, p.Replications = 1000, 1
@@ -253,7 +257,7 @@ func TestFiniteAtEveryBound(t *testing.T) {
 				t.Errorf("%s = %g: %v", info.Name, bound, err)
 				continue
 			}
-			broken := s.Accuracy().Filter(func(r frame.Row) bool { return !(r.Number("value")+r.Number("simulation_error") < math.Inf(1)) })
+			broken := testenv.Must(s.Accuracy(t.Context())).Filter(func(r frame.Row) bool { return !(r.Number("value")+r.Number("simulation_error") < math.Inf(1)) })
 			if broken.Len() > 0 {
 				t.Errorf("%s = %g:\n%v", info.Name, bound, broken)
 			}
@@ -265,10 +269,10 @@ func TestFiniteAtEveryBound(t *testing.T) {
 func BenchmarkPolicyTables(b *testing.B) {
 	ctx, p := b.Context(), Defaults()
 	for b.Loop() {
-		s := must(Solve(ctx, p))
+		s := testenv.Must(Solve(ctx, p))
 		for _, table := range []*frame.Frame{
-			s.fitTable(), s.riseTable(), s.loanTable(), s.buyersTable(), s.effectsTable(), must(s.intervalsTable(ctx)),
-			must(targetingTable(ctx, p)), must(downPaymentTable(ctx, p)),
+			s.fitTable(), s.riseTable(), s.loanTable(), s.buyersTable(), s.effectsTable(), testenv.Must(s.intervalsTable(ctx)),
+			testenv.Must(targetingTable(ctx, p)), testenv.Must(downPaymentTable(ctx, p)),
 		} {
 			if table.Err() != nil {
 				b.Fatal(table.Err())

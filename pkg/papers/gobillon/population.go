@@ -3,6 +3,8 @@ package gobillon
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
 // renters1992 is the number of private renters that the housing survey stands for.
@@ -45,14 +47,14 @@ func syntheticPopulation(size int) population {
 	return population{size, func(i int, random *rand.Rand, h *household) float64 {
 		// Steps of the golden ratio give each age its share, with almost no sampling error.
 		_, position := math.Modf((float64(i) + 0.5) * (math.Phi - 1))
-		h.drawAt(category(ageShares, position), random)
+		h.drawAt(numeric.Pick(ageShares, position), random)
 		return renters1992 / float64(size)
 	}}
 }
 
 func (h *household) drawAt(bracket int, random *rand.Rand) {
 	chance := func(p float64) float64 { return indicator(random.Float64() < p) }
-	pick := func(shares []float64) float64 { return float64(category(shares, random.Float64())) }
+	pick := func(shares []float64) float64 { return float64(numeric.Pick(shares, random.Float64())) }
 	usual := &profiles[bracket]
 
 	h[age] = ageLimits[bracket] + math.Floor(random.Float64()*(ageLimits[bracket+1]-ageLimits[bracket]))
@@ -76,14 +78,4 @@ func (h *household) drawAt(bracket int, random *rand.Rand) {
 	h[vacancyRate] = max(0.07465+0.02814*random.NormFloat64(), 0)
 	h[renterShare] = min(max(0.45+0.15*random.NormFloat64(), 0.05), 0.90)
 	h[socioIndex] = -0.018 + 0.518*indicator(h[town] == paris) + 0.356*random.NormFloat64()
-}
-
-// category is the one whose share covers a position between 0 and 1.
-func category(shares []float64, position float64) int {
-	for i, share := range shares {
-		if position -= share; position < 0 {
-			return i
-		}
-	}
-	return len(shares) - 1
 }

@@ -25,7 +25,7 @@ func printedCoefficient(card *score.Card, name, column string) float64 {
 	if strings.HasPrefix(name, "theta") {
 		table = "T2"
 	}
-	for _, e := range newLayout(Readings{}) {
+	for _, e := range newLayout(Errata{}) {
 		if rest, belongs := strings.CutPrefix(name, e.prefix); belongs {
 			table, row = e.table, rest
 		}

@@ -2,84 +2,97 @@ package gobillon
 
 import (
 	"context"
-	"math/rand/v2"
+	"fmt"
+	"math"
 
-	"github.com/hearth-econ/hearth/pkg/numeric"
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// Each use of random numbers has its own streams.
-const (
-	populationStream = iota
-	housingSurveyStream
-	wealthSurveyStream
-	likelihoodStream
-	parameterStream
-)
+const mostSimulated = 1_000_000
 
-// batches is how many independent parts a simulation has. It is fixed, so that
-// sums do not depend on the number of workers.
-const batches = 40
-
-// simulation is Appendix B: each household draws its shocks several times, and
-// meets the same ones under every policy.
-type simulation struct {
-	*model
-	population   population
-	replications int
-	stream       int
-}
-
-func (p Params) simulation() simulation {
-	return simulation{p.model(), syntheticPopulation(p.Households), p.Replications, populationStream}
-}
-
-// possibleBuyers passes over those whom no easing of credit would make buy.
-func (sim simulation) possibleBuyers() simulation {
-	narrowed := *sim.model
-	narrowed.possibleBuyersOnly = true
-	sim.model = &narrowed
-	return sim
-}
-
-// visit calls see for every situation, in order within each batch. The situation
-// is valid only during the call.
-func (sim simulation) visit(ctx context.Context, see func(batch int, s *situation)) error {
-	seed, size := run.Seed(ctx), sim.population.size
-	return run.Each(ctx, batches, func(_, batch int) error {
-		source := new(rand.PCG)
-		random, s := rand.New(source), &situation{household: new(household)}
-		for i := batch * size / batches; i < (batch+1)*size/batches; i++ {
-			numeric.Reseed(source, seed, sim.stream, i)
-			weight := sim.population.member(i, random, s.household) / float64(sim.replications)
-			x := sim.meansOf(s.household)
-			for range sim.replications {
-				s.weight = weight
-				if sim.draw(&x, random, s) {
-					see(batch, s)
-				}
-			}
-		}
-		return nil
-	})
-}
-
-// A policy gives the euros that it adds to a household's maximum value.
-type policy func(*situation) float64
-
-func uniformRise(share float64) policy {
-	return func(s *situation) float64 { return share * s.maxValue }
-}
-
-// evaluate returns, for each policy, a ledger for each batch.
-func (sim simulation) evaluate(ctx context.Context, policies ...policy) ([][]ledger, error) {
-	ledgers := make([][]ledger, len(policies))
-	for i := range ledgers {
-		ledgers[i] = make([]ledger, batches)
+// Simulate draws synthetic households. A row has the traits of the housing survey
+// and its weight; annual income and desired_rent; wealth, max_value and
+// desired_value; constrained; and choice, owns and price, each also "_with_loan",
+// beside the loan's subsidy. Amounts are in euros, and only buyers have a price.
+func (s *Solution) Simulate(ctx context.Context, households int) (*frame.Frame, error) {
+	if households < 1 || households > mostSimulated {
+		return nil, fmt.Errorf("simulate from 1 to %d households, not %d", mostSimulated, households)
 	}
-	return ledgers, sim.visit(ctx, func(batch int, s *situation) {
-		for i, gain := range policies {
-			ledgers[i][batch].record(s, gain(s))
-		}
+	sim := s.params.simulation()
+	sim.population, sim.replications = syntheticPopulation(households), 1
+	all, err := sim.collect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	loan := s.params.programme()
+	columns := append(traitsOf(all, traitCount),
+		numberColumn(all, "weight", func(s *situation) float64 { return s.weight }),
+		numberColumn(all, "income", func(s *situation) float64 { return s.income }),
+		numberColumn(all, "desired_rent", func(s *situation) float64 { return s.rent / periodYears }),
+		numberColumn(all, "wealth", func(s *situation) float64 { return loan.lender.wealth(s.maxValue, s.income) }),
+		numberColumn(all, "max_value", func(s *situation) float64 { return s.maxValue }),
+		numberColumn(all, "desired_value", func(s *situation) float64 { return s.desired }),
+		numberColumn(all, "constrained", func(s *situation) float64 { return indicator(s.desired > s.maxValue) }),
+		numberColumn(all, "subsidy", loan.subsidy))
+	for i, gain := range []policy{uniformRise(0), loan.subsidy} {
+		suffix := []string{"", "_with_loan"}[i]
+		limit := func(s *situation) float64 { return s.maxValue + gain(s) }
+		columns = append(columns,
+			textColumn(all, "choice"+suffix, func(s *situation) string { return choiceNames[s.choose(limit(s))] }),
+			numberColumn(all, "owns"+suffix, func(s *situation) float64 { return indicator(s.choose(limit(s)) == own) }),
+			numberColumn(all, "price"+suffix, func(s *situation) float64 { return s.pricePaid(limit(s)) }))
+	}
+	return frame.New(columns...).Titled("Synthetic households"), nil
+}
+
+// pricePaid is missing for a household that does not buy.
+func (s *situation) pricePaid(limit float64) float64 {
+	if s.choose(limit) != own {
+		return math.NaN()
+	}
+	return min(s.desired, limit)
+}
+
+// collect keeps every situation, in the order of the population.
+func (sim simulation) collect(ctx context.Context) ([]*situation, error) {
+	var parts [batches][]*situation
+	err := sim.visit(ctx, func(batch int, s *situation) {
+		kept, traits := *s, *s.household
+		kept.household = &traits
+		parts[batch] = append(parts[batch], &kept)
 	})
+	var all []*situation
+	for _, part := range parts {
+		all = append(all, part...)
+	}
+	return all, err
+}
+
+func numberColumn(all []*situation, name string, value func(*situation) float64) frame.Column {
+	values := make([]float64, len(all))
+	for i, s := range all {
+		values[i] = value(s)
+	}
+	return frame.Numbers(name, values)
+}
+
+func textColumn(all []*situation, name string, value func(*situation) string) frame.Column {
+	values := make([]string, len(all))
+	for i, s := range all {
+		values[i] = value(s)
+	}
+	return frame.Texts(name, values)
+}
+
+// traitsOf has a column for each of the first count traits.
+func traitsOf(all []*situation, count trait) []frame.Column {
+	columns := make([]frame.Column, count)
+	for t, column := range traitColumns[:count] {
+		if column.levels != nil {
+			columns[t] = textColumn(all, column.name, func(s *situation) string { return column.levels[int(s.household[t])] })
+		} else {
+			columns[t] = numberColumn(all, column.name, func(s *situation) float64 { return s.household[t] })
+		}
+	}
+	return columns
 }

@@ -35,7 +35,7 @@ func datasets() []paper.Dataset[Params] {
 			if c.levels != nil {
 				c.meaning += ": " + c.allowed()
 			}
-			d.Columns = append(d.Columns, [2]string{c.name, c.meaning})
+			d.Columns = append(d.Columns, paper.Column{Name: c.name, Meaning: c.meaning})
 		}
 		d.Example = func(ctx context.Context, p Params) (*frame.Frame, error) { return p.syntheticSurvey(ctx, survey) }
 		return d

@@ -1,7 +1,6 @@
 package gobillon
 
 import (
-	"context"
 	"math"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -11,17 +10,6 @@ const (
 	syntheticNote = "Synthetic population."
 	loanNote      = syntheticNote + " " + standInNote
 )
-
-// solved makes a table or figure of the solution into one of the parameters.
-func solved[T any](exhibit func(*Solution) T) func(context.Context, Params) (T, error) {
-	return func(ctx context.Context, p Params) (made T, err error) {
-		s, err := Solve(ctx, p)
-		if err != nil {
-			return made, err
-		}
-		return exhibit(s), nil
-	}
-}
 
 // ageTable builds a table with a column for the whole sample and one for each age.
 type ageTable struct{ *frame.Builder }

@@ -11,11 +11,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/paper"
 	"github.com/hearth-econ/hearth/pkg/param"
-	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 // fewYears is the sample below which persistence is noticeably underestimated.
@@ -61,7 +61,7 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) (_ []*frame.
 	if err := data.Write(&contents, "csv"); err != nil {
 		return nil, err
 	}
-	ctx, finish, err := run.WithCheckpoint(ctx, from.Checkpoint, contents.String())
+	ctx, finish, err := work.WithCheckpoint(ctx, from.Checkpoint, contents.String())
 	if err != nil {
 		return nil, err
 	}
@@ -90,7 +90,7 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) (_ []*frame.
 		}
 		summary.Add(law.name, years.Len(), stat.StdDev(shocks, nil), figure("j"), figure("j_df"), figure("j_p"))
 		estimates = append(estimates, fit.Table().Select("parameter", "estimate", "se", "low", "high"))
-		fits, sensitivities = append(fits, fit.Fit()), append(sensitivities, fit.Sensitivity())
+		fits, sensitivities = append(fits, fit.FitTable()), append(sensitivities, fit.Sensitivity())
 		for _, doubt := range slices.Concat(fit.Notes, doubts(p, fit, years.Len())) {
 			notes = append(notes, fmt.Sprintf("For %s: %s", law.name, doubt))
 		}

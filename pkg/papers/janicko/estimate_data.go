@@ -23,17 +23,17 @@ const (
 	regulationNoise  = 0.002 // standard deviation of the error in measuring rg
 )
 
-var seriesColumns = [][2]string{
-	{"year", "the year, or a date in it; one row a year, and gaps are allowed"},
-	{"z_m", "productivity in manufacturing; the only other column of a file is read as this"},
-	{"z_c", "productivity in the construction sector (optional, and not among the paper's series)"},
-	{"z_s", "productivity in services (optional, and not among the paper's series)"},
-	{"q", "real house price, for regulation and builders"},
-	{"pl", "real land price, for regulation and builders; pl/q measures housing investment"},
-	{"rg", "index of building regulation, for regulation and builders"},
-	{"eta", "productivity in building houses, for builders"},
-	{"w", "real wage (optional instrument)"},
-	{"i", "interest rate (optional instrument)"},
+var seriesColumns = []paper.Column{
+	{Name: "year", Meaning: "the year, or a date in it; one row a year, and gaps are allowed"},
+	{Name: "z_m", Meaning: "productivity in manufacturing; the only other column of a file is read as this"},
+	{Name: "z_c", Meaning: "productivity in the construction sector (optional, and not among the paper's series)"},
+	{Name: "z_s", Meaning: "productivity in services (optional, and not among the paper's series)"},
+	{Name: "q", Meaning: "real house price, for regulation and builders"},
+	{Name: "pl", Meaning: "real land price, for regulation and builders; pl/q measures housing investment"},
+	{Name: "rg", Meaning: "index of building regulation, for regulation and builders"},
+	{Name: "eta", Meaning: "productivity in building houses, for builders"},
+	{Name: "w", Meaning: "real wage (optional instrument)"},
+	{Name: "i", Meaning: "interest rate (optional instrument)"},
 }
 
 func datasets() []paper.Dataset[Params] {
@@ -132,7 +132,7 @@ func yearlySeries(file *frame.Frame) (*frame.Frame, []string, error) {
 	}
 	var notes []string
 	known := func(name string) bool {
-		return slices.ContainsFunc(seriesColumns, func(c [2]string) bool { return c[0] == name })
+		return slices.ContainsFunc(seriesColumns, func(c paper.Column) bool { return c.Name == name })
 	}
 	if others := file.Drop("year").Names(); len(others) == 1 && !known(others[0]) {
 		file, notes = file.Rename(others[0], "z_m"), append(notes, fmt.Sprintf("The series %s was read as z_m.", others[0]))

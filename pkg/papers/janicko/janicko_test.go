@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/scoretest"
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -164,4 +165,18 @@ func BenchmarkExactPath(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
+}
+
+func TestSimulatedHouseholdsAddUpToTheEconomy(t *testing.T) {
+	p := Defaults()
+	s := testenv.Must(Solve(t.Context(), p))
+	means := testenv.Must(s.Simulate(t.Context(), 20_000)).By("period").Mean("consumption", "housing")
+	path := seriesOf(testenv.Must(s.Path(t.Context(), Shocks{LTV: onePercent(p.LTV)})))
+	for column, total := range map[string]string{"consumption": "c", "housing": "h"} {
+		for period, mean := range testenv.Must(means.Numbers(column)) {
+			testenv.Near(t, column, mean*(1+p.G)/path[total][period], 1, 0.01)
+		}
+	}
+	_, err := s.Simulate(t.Context(), 0)
+	testenv.WantError(t, err, "cannot simulate 0")
 }

@@ -85,15 +85,7 @@ func (s *Solution) Steady() *frame.Frame { return s.steady.Frame() }
 
 // Accuracy says how well the steady state solves the equations, whether the
 // economy has one stable path, and how well an exact path solves them.
-func (s *Solution) Accuracy() *frame.Frame {
-	report, err := s.accuracy(context.Background()) // a fraction of a second
-	if err != nil {
-		return frame.Failed(err)
-	}
-	return report
-}
-
-func (s *Solution) accuracy(ctx context.Context) (*frame.Frame, error) {
+func (s *Solution) Accuracy(ctx context.Context) (*frame.Frame, error) {
 	roots, err := s.model.Roots(ctx)
 	if err != nil {
 		return nil, err

@@ -45,13 +45,7 @@ func tables() []paper.Table[Params] {
 		{Name: "welfare", Title: "Who gains in the US episodes, by method (% of consumption)", Make: welfareTable},
 		{Name: "shocks", Title: "The US shocks: productivity's intercept and the loan-to-value limit", Make: shockTable},
 		{Name: "errata", Title: "What changes when the text is followed instead of the tables", Make: errataTable},
-		{Name: "accuracy", Title: "Accuracy", Make: func(ctx context.Context, p Params) (*frame.Frame, error) {
-			s, err := Solve(ctx, p)
-			if err != nil {
-				return nil, err
-			}
-			return s.accuracy(ctx)
-		}},
+		paper.AccuracyTable("Accuracy", Solve),
 	}...)
 }
 

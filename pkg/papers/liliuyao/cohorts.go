@@ -35,7 +35,7 @@ const fewestShown = 25
 
 // observeProfile adds a year to the block of cells that starts at first. Each
 // measure has a second cell, for the share of households that it covers.
-func observeProfile(y *Year, tally *lifecycle.Tally, first int) {
+func observeProfile(y *lifeYear, tally *lifecycle.Tally, first int) {
 	add := func(measure int, applies bool, value float64) {
 		tally.Add(first+2*measure, value, oneIf(applies))
 		tally.Add(first+2*measure+1, oneIf(applies), 1)
@@ -75,14 +75,14 @@ func (r profileRows) table() *frame.Frame {
 	return f.Noted("Synthetic households. A mean of fewer than 25 is left out.")
 }
 
-// CohortProfiles is the model's side of Figures 3 to 10: for each cohort, year and
+// cohortProfiles is the model's side of Figures 3 to 10: for each cohort, year and
 // kind of state (all, cheap, middle or dear), the mean wealth, ownership, house
 // value, rent, mobility and consumption of the paper's [Cohorts].
-func (sol *Solution) CohortProfiles(ctx context.Context) (*frame.Frame, error) {
+func (sol *Solution) cohortProfiles(ctx context.Context) (*frame.Frame, error) {
 	const years, kinds = lastSampleYear - firstYear + 1, groupCount + 1
 	block := func(cohort, kind, year int) int { return ((cohort*kinds+kind)*years + year - firstYear) * profileCells }
-	perCohort := 10 * sol.Params.PerYear
-	means, err := sol.Means(ctx, Cohorts(sol.Params, 3*perCohort), len(cohortNames)*kinds*years*profileCells, func(y *Year, tally *lifecycle.Tally) {
+	perCohort := 10 * sol.params.PerYear
+	means, err := sol.means(ctx, Cohorts(sol.params, 3*perCohort), len(cohortNames)*kinds*years*profileCells, func(y *lifeYear, tally *lifecycle.Tally) {
 		cohort := (1959 - (y.Year - y.Age)) / 10
 		observeProfile(y, tally, block(cohort, 0, y.Year))
 		observeProfile(y, tally, block(cohort, 1+y.Group, y.Year))
@@ -105,14 +105,14 @@ func (sol *Solution) CohortProfiles(ctx context.Context) (*frame.Frame, error) {
 	return rows.table().Labelled("year", "Year"), nil
 }
 
-// LifeProfiles follows households from 25 to 99 in cheap, middle and dear states,
+// lifeProfiles follows households from 25 to 99 in cheap, middle and dear states,
 // whose prices start at their levels of 1995 and have no trend.
-func (sol *Solution) LifeProfiles(ctx context.Context) (*frame.Frame, error) {
+func (sol *Solution) lifeProfiles(ctx context.Context) (*frame.Frame, error) {
 	const born, perGroup = 1995 - firstAge, 3
 	block := func(group, age int) int { return (group*ageCount + age - firstAge) * profileCells }
-	households := perGroup * sol.Params.PerYear
-	study := Study{Households: groupCount * households, Start: entrants(sol.Params, groupCount*households, born, born, 1), LastYear: born + lastAge}
-	means, err := sol.Means(ctx, study, groupCount*ageCount*profileCells, func(y *Year, tally *lifecycle.Tally) {
+	households := perGroup * sol.params.PerYear
+	study := Study{Households: groupCount * households, Start: entrants(sol.params, groupCount*households, born, born, 1), LastYear: born + lastAge}
+	means, err := sol.means(ctx, study, groupCount*ageCount*profileCells, func(y *lifeYear, tally *lifecycle.Tally) {
 		observeProfile(y, tally, block(y.Group, y.Age))
 	})
 	if err != nil {

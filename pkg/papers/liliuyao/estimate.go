@@ -126,8 +126,8 @@ func (p Params) displaced() Params {
 // of Table 3 to 630 moments by simulation, starting at p, and takes a few minutes.
 // With no data it draws a [SyntheticPanel] at p, and starts 20% away.
 //
-// The tables are estimates, summary, fit, identification, sensitivity, first_stage
-// and profiles. If the search does not converge, they come with an error.
+// The tables are estimates, summary, fit, identification, sensitivity, valley,
+// first_stage and profiles. If the search does not converge, they come with an error.
 func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Frame, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
@@ -154,7 +154,7 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Fr
 	if fit == nil {
 		return nil, trouble
 	}
-	tables, err := e.report(ctx, fit.Result, truth)
+	tables, err := e.report(ctx, fit.Result, truth, from.Checkpoint)
 	if err != nil {
 		return nil, err
 	}

@@ -7,31 +7,35 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Params) ([]*frame.Frame, error) {
-	p, known := e.params(r.Estimates), slices.Clone(r.Errors)
-	if err := e.addFirstStageErrors(ctx, r); ctx.Err() != nil {
-		return nil, ctx.Err()
-	} else if err != nil {
-		r.Notes = append(r.Notes, fmt.Sprintf("The standard errors leave out those of the first stage: %v.", err))
-	}
-	if e.targets.weights != nil {
+func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Params, checkpoint string) ([]*frame.Frame, error) {
+	p, local := e.params(r.Estimates), slices.Clone(r.Errors)
+	if e.targets.pooled {
 		r.Method = "Simulated moments, diagonal weights pooled over years"
+	} else {
+		r.Method = "Simulated moments, diagonal weights"
+	}
+	profile, err := e.widenErrors(ctx, r, checkpoint)
+	if err != nil {
+		return nil, err
 	}
 	r.Notes = slices.Concat(r.Notes, e.sample.notes, []string{
-		"rent_share is a renter's at $100 a square foot; omega follows from it. Errors are clustered by household; se_paper, like the tests of fit, takes the first stage as known.",
+		"rent_share is a renter's at $100 a square foot; omega follows from it. Errors are clustered by household. " +
+			"se_paper is Appendix B's formula, which is too small: it takes the first stage as known, as do the tests of fit, and the model as linear.",
 	})
 	tables := r.Tables()
 	estimates, err := e.estimatesTable(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	estimates = estimates.With(frame.Numbers("se_paper", append(known, math.NaN())))
+	if profile != nil {
+		estimates = estimates.LeftJoin(profile.Intervals.Select("parameter", "low", "high"), "parameter")
+		tables = append(tables, profile.Path.Named("valley"))
+	}
+	estimates = estimates.With(frame.Numbers("se_paper", append(local, math.NaN())))
 	if truth != nil {
 		estimates = estimates.With(frame.Numbers("start", append(e.p.point(), e.p.Omega)), frame.Numbers("truth", append(truth.point(), truth.Omega))).
 			Derive("gap_in_se", func(r frame.Row) float64 { return (r.Number("estimate") - r.Number("truth")) / r.Number("se") }).Decimals(2, "gap_in_se")
@@ -55,55 +59,6 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Para
 		}
 	}
 	return tables, nil
-}
-
-// addFirstStageErrors widens the standard errors by what those of the income process
-// and of permanent income in 1984 do to the moments, and so to the estimates. It
-// takes the errors of the two stages as independent.
-func (e *estimation) addFirstStageErrors(ctx context.Context, r *estimate.Result) error {
-	slopes := make([][]float64, len(r.Names))
-	for j, name := range r.Names {
-		var err error
-		if slopes[j], err = r.Sensitivity().Where("parameter", name).Numbers("sensitivity"); err != nil {
-			return err
-		}
-	}
-	used, err := r.Fit().Texts("moment")
-	if err != nil {
-		return err
-	}
-	design := slices.DeleteFunc(slices.Clone(e.targets.design), func(m moment) bool { return !slices.Contains(used, m.String()) })
-	first := []*estimate.Result{e.sample.forecast}
-	if e.income != nil {
-		first = append(first, e.income.profile.Result, e.income.risk)
-	}
-	values, covariance := joint(first...)
-	added, err := estimate.Propagate(ctx, values, covariance, 1, func(ctx context.Context, values []float64) (_ []float64, err error) {
-		p := e.params(r.Estimates)
-		if e.income != nil {
-			if p, err = e.income.apply(p, values[len(first[0].Names):]); err != nil {
-				return nil, err
-			}
-		}
-		moments, err := e.sample.withPermanent(p, values).simulate(ctx, p, design)
-		if err != nil {
-			return nil, err
-		}
-		shifts := make([]float64, len(slopes))
-		for j := range shifts {
-			shifts[j] = floats.Dot(slopes[j], moments)
-		}
-		return shifts, nil
-	})
-	if err != nil {
-		return err
-	}
-	for j := range added {
-		floats.Add(r.Covariance[j], added[j])
-		r.Errors[j] = math.Sqrt(r.Covariance[j][j])
-	}
-	r.ErrorKind += ", and the errors of the first stage"
-	return nil
 }
 
 // vague reports a parameter that the data do not pin down: one with no standard
@@ -146,9 +101,6 @@ func (q problem) estimatesTable(ctx context.Context, r *estimate.Result) (*frame
 	}
 	_, title, note := r.Table().Caption()
 	note = strings.Replace(note, "; low and high bound the 95% interval", "", 1) // this table has no such columns
-	if slices.Contains(r.Names, "beta") && slices.Contains(r.Names, "gamma") {
-		note = "beta and gamma trade off along a curved valley, and their standard errors are too small: do not rely on either alone. " + note
-	}
 	if lost != nil {
 		note = fmt.Sprintf("Not identified by these data, the 95%% interval being too wide to be of use: %s. %s", strings.Join(lost, ", "), note)
 	}

@@ -61,7 +61,7 @@ func SyntheticPanel(ctx context.Context, p Params) (*frame.Frame, error) {
 		Derive("household", func(r frame.Row) float64 { return r.Number("household") + 1 })
 	var names []string
 	for _, column := range panelColumns {
-		names = append(names, column[0])
+		names = append(names, column.Name)
 	}
 	panel = panel.Select(names...).Titled("Synthetic households")
 	return panel, panel.Err()

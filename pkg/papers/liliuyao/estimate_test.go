@@ -13,49 +13,42 @@ import (
 	"github.com/hearth-econ/hearth/pkg/paper"
 )
 
-func wantError(t *testing.T, err error, want string) {
-	t.Helper()
-	if err == nil || !strings.Contains(err.Error(), want) {
-		t.Errorf("got the error %v; want one with %q", err, want)
-	}
-}
-
 func coarse() Params {
 	p := Defaults()
 	p.Grid, p.PerYear = Grid{30, 16, 5}, 150
 	return p
 }
 
-var coarsePanel = sync.OnceValue(func() *frame.Frame { return sure(SyntheticPanel(context.Background(), coarse())) })
+var coarsePanel = sync.OnceValue(func() *frame.Frame { return testenv.Must(SyntheticPanel(context.Background(), coarse())) })
 
 func TestBothStagesAgreeWithTheTruth(t *testing.T) {
 	truth, panel := coarse(), coarsePanel()
-	within(t, "households in 1984", float64(panel.Where("year", firstYear).Len()), 1069, 0)
-	within(t, "households in 2005", float64(panel.Where("year", lastSampleYear).Len()), 277+196+34, 50)
-	e := sure(prepare(truth, panel))
-	sure(e.firstStageTable(t.Context(), &truth)).Filter(func(r frame.Row) bool {
-		within(t, r.Text("parameter"), r.Number("estimate"), r.Number("truth"), 3*r.Number("se"))
+	testenv.Near(t, "households in 1984", float64(panel.Where("year", firstYear).Len()), 1069, 0)
+	testenv.Near(t, "households in 2005", float64(panel.Where("year", lastSampleYear).Len()), 277+196+34, 50)
+	e := testenv.Must(prepare(truth, panel))
+	testenv.Must(e.firstStageTable(t.Context(), &truth)).Filter(func(r frame.Row) bool {
+		testenv.Near(t, r.Text("parameter"), r.Number("estimate"), r.Number("truth"), 3*r.Number("se"))
 		return false
 	})
-	within(t, "family size at 38", e.p.Profiles.FamilySize[38-firstAge], truth.profiles().FamilySize[38-firstAge], 0.03)
-	within(t, "moments", float64(len(e.targets.Values)), 630, 0)
+	testenv.Near(t, "family size at 38", e.p.Profiles.FamilySize[38-firstAge], truth.profiles().FamilySize[38-firstAge], 0.03)
+	testenv.Near(t, "moments", float64(len(e.targets.Values)), 630, 0)
 
 	renters := panel.Where("year", 1990).Where("state", "dear").Where("owns", 0).Between("age", 31, 40).
 		Derive("ratio", func(r frame.Row) float64 { return r.Number("rent") / r.Number("income") })
 	i := slices.Index(e.targets.Names, "rent_dear[cohort=born 1950-59, year=1990]")
-	within(t, "one moment", e.targets.Values[i], sure(renters.By().Mean("ratio").Numbers("ratio"))[0], 1e-12)
-	within(t, "its error", math.Sqrt(e.targets.Covariance[i][i]*float64(renters.Len())), sure(renters.By().SD("ratio").Numbers("ratio"))[0], 1e-12)
+	testenv.Near(t, "one moment", e.targets.Values[i], testenv.Must(renters.By().Mean("ratio").Numbers("ratio"))[0], 1e-12)
+	testenv.Near(t, "its error", math.Sqrt(e.targets.Covariance[i][i]*float64(renters.Len())), testenv.Must(renters.By().SD("ratio").Numbers("ratio"))[0], 1e-12)
 
 	meanSquaredGap := func(p Params) float64 {
 		sum, used := 0.0, 0.0
-		for i, value := range sure(e.moments(t.Context(), p)) {
+		for i, value := range testenv.Must(e.moments(t.Context(), p)) {
 			if w := e.targets.weights[i]; w > 0 {
 				sum, used = sum+w*math.Pow(value-e.targets.Values[i], 2), used+1
 			}
 		}
 		return sum / used
 	}
-	within(t, "mean squared gap at the truth, in variances", meanSquaredGap(e.p), 1, 0.6)
+	testenv.Near(t, "mean squared gap at the truth, in variances", meanSquaredGap(e.p), 1, 0.6)
 	if far := meanSquaredGap(e.p.displaced()); far < 5 {
 		t.Errorf("parameters 20%% off fit nearly as well: %v", far)
 	}
@@ -63,9 +56,9 @@ func TestBothStagesAgreeWithTheTruth(t *testing.T) {
 
 func TestTheSearchStartsAFifthAway(t *testing.T) {
 	p := Defaults()
-	within(t, "omega", p.at(p.point()).Omega/p.Omega, 1, 1e-12)
+	testenv.Near(t, "omega", p.at(p.point()).Omega/p.Omega, 1, 1e-12)
 	for j, x := range p.displaced().point() {
-		within(t, unknowns[j].name, math.Abs(x/p.point()[j]-1), 0.2, 1e-9)
+		testenv.Near(t, unknowns[j].name, math.Abs(x/p.point()[j]-1), 0.2, 1e-9)
 	}
 }
 
@@ -74,14 +67,14 @@ func TestABiennialPanelWithTextKeysLosesOnlyItsMissingYears(t *testing.T) {
 	p.FirstStage = "given"
 	panel := coarsePanel().Filter(func(r frame.Row) bool { return r.Number("year") < 1998 || int(r.Number("year"))%2 == 1 }).
 		DeriveText("household", func(r frame.Row) string { return "00" + r.Text("household") }).SortDescending("income")
-	e := sure(prepare(p, panel))
+	e := testenv.Must(prepare(p, panel))
 	for i, m := range e.targets.design {
 		if skipped := m.year >= 1998 && m.year%2 == 0; seriesNames[m.series] == "owns" && skipped != math.IsNaN(e.targets.Values[i]) {
 			t.Errorf("%v is %v", m, e.targets.Values[i])
 		}
 	}
 	f := e.sample.families[0]
-	within(t, "price growth in a skipped year", f.growth[2000-firstYear], historicalGrowth(slices.Index(groupNames[:], f.state), 2000), 2e-4)
+	testenv.Near(t, "price growth in a skipped year", f.growth[2000-firstYear], historicalGrowth(slices.Index(groupNames[:], f.state), 2000), 2e-4)
 }
 
 func TestBadPanelsAreRefusedByName(t *testing.T) {
@@ -100,7 +93,7 @@ func TestBadPanelsAreRefusedByName(t *testing.T) {
 		"first_stage=given":             good.Where("year", firstYear),
 	} {
 		_, err := Estimate(t.Context(), coarse(), paper.Estimation{Data: []*frame.Frame{panel}})
-		wantError(t, err, want)
+		testenv.WantError(t, err, want)
 	}
 }
 
@@ -109,16 +102,16 @@ func TestBadPanelsAreRefusedByName(t *testing.T) {
 func TestStudyRecovery(t *testing.T) {
 	testenv.Study(t)
 	p := Defaults()
-	tables := sure(Estimate(t.Context(), p, paper.Estimation{}))
+	tables := testenv.Must(Estimate(t.Context(), p, paper.Estimation{}))
 	t.Log(tables[0], tables[1], tables[3])
 	_, title, note := tables[0].Caption()
 	named, _, _ := strings.Cut(note, "Standard errors")
 	for _, name := range unknownNames() {
 		if name != "bequest_l" || !strings.Contains(named, name) {
-			within(t, name+", in standard errors", sure(tables[0].Value(name, "gap_in_se")), 0, 3)
+			testenv.Near(t, name+", in standard errors", testenv.Must(tables[0].Value(name, "gap_in_se")), 0, 3)
 		}
 	}
-	within(t, "beta, from 0.77", sure(tables[0].Value("beta", "estimate")), p.Beta, 0.04)
+	testenv.Near(t, "beta, from 0.77", testenv.Must(tables[0].Value("beta", "estimate")), p.Beta, 0.04)
 	if !strings.Contains(title, "synthetic") {
 		t.Errorf("the title is %q", title)
 	}
@@ -128,17 +121,17 @@ func TestStudyRecovery(t *testing.T) {
 func TestLongRecovery(t *testing.T) {
 	testenv.Long(t)
 	truth := coarse()
-	e := sure(prepare(truth, coarsePanel()))
+	e := testenv.Must(prepare(truth, coarsePanel()))
 	e.free = []string{"beta", "rent_share", "zeta", "phi"}
 	m := e.secondStage()
 	m.Search.Methods = searches["local"]
 	for j, name := range e.free {
 		m.Start[j] = truth.displaced().point()[e.place(name)]
 	}
-	estimates := sure(e.report(t.Context(), sure(m.Fit(t.Context())).Result, nil))[0]
+	estimates := testenv.Must(e.report(t.Context(), testenv.Must(m.Fit(t.Context())).Result, nil, ""))[0]
 	t.Log(estimates)
 	for _, name := range e.free {
-		gap := sure(estimates.Value(name, "estimate")) - truth.point()[e.place(name)]
-		within(t, name+", in standard errors", gap/sure(estimates.Value(name, "se")), 0, 3)
+		gap := testenv.Must(estimates.Value(name, "estimate")) - truth.point()[e.place(name)]
+		testenv.Near(t, name+", in standard errors", gap/testenv.Must(estimates.Value(name, "se")), 0, 3)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -15,12 +16,12 @@ import (
 func TestIncomeOfMenInThePSID(t *testing.T) {
 	men := publicData(t, "micro/LaborSupply.csv").Rename("id", "household").Rename("kids", "children").
 		Derive("income", func(r frame.Row) float64 { return math.Exp(r.Number("lnwg") + r.Number("lnhr")) })
-	income := sure(fitIncome(men))
-	within(t, "rise from 25 to 50", income.profile.At(50)-income.profile.At(25), 0.1201342, 1e-6)
-	within(t, "permanent variance", income.risk.Estimates[0], 0.009877133, 1e-7)
-	within(t, "transitory variance", income.risk.Estimates[1], 0.07851894, 1e-7)
+	income := testenv.Must(fitIncome(men))
+	testenv.Near(t, "rise from 25 to 50", income.profile.At(50)-income.profile.At(25), 0.1201342, 1e-6)
+	testenv.Near(t, "permanent variance", income.risk.Estimates[0], 0.009877133, 1e-7)
+	testenv.Near(t, "transitory variance", income.risk.Estimates[1], 0.07851894, 1e-7)
 	values, _ := income.joint()
-	if p := sure(income.apply(Defaults(), values)); p.validate() != nil || p.Theta != Defaults().Theta {
+	if p := testenv.Must(income.apply(Defaults(), values)); p.validate() != nil || p.Theta != Defaults().Theta {
 		t.Errorf("with no retirees theta is %v (%v)", p.Theta, p.validate())
 	}
 }
@@ -30,14 +31,14 @@ func TestMortalityFromTheSocialSecurityTables(t *testing.T) {
 		return publicData(t, "mortality/PerLifeTables_"+sex+"_Hist_TR2020.csv").Where("year", 2017).Select("age", "qx").Tagged("sex", sex)
 	}
 	men, women := read("M"), read("F")
-	within(t, "men's expectancy at 65", sure(estimate.Survival(men, "age", "qx", "").Value(65, "expectancy")), 17.89, 0.01)
-	within(t, "women's expectancy at 65", sure(estimate.Survival(women, "age", "qx", "").Value(65, "expectancy")), 20.45, 0.01)
-	within(t, "men's deaths on the way to 66", sure(MortalityProfile(men))[66-firstAge], 0.016013, 1e-12)
-	if both := sure(MortalityProfile(frame.Stack(men, women)))[66-firstAge]; both <= 0.009874 || both >= (0.016013+0.009874)/2 {
+	testenv.Near(t, "men's expectancy at 65", testenv.Must(estimate.Survival(men, "age", "qx", "").Value(65, "expectancy")), 17.89, 0.01)
+	testenv.Near(t, "women's expectancy at 65", testenv.Must(estimate.Survival(women, "age", "qx", "").Value(65, "expectancy")), 20.45, 0.01)
+	testenv.Near(t, "men's deaths on the way to 66", testenv.Must(MortalityProfile(men))[66-firstAge], 0.016013, 1e-12)
+	if both := testenv.Must(MortalityProfile(frame.Stack(men, women)))[66-firstAge]; both <= 0.009874 || both >= (0.016013+0.009874)/2 {
 		t.Errorf("pooled deaths are %v, but should lean to the women, more of whom are alive", both)
 	}
 	_, err := MortalityProfile(men.Between("age", 0, 85))
-	wantError(t, err, "needs them all")
+	testenv.WantError(t, err, "needs them all")
 }
 
 func TestMovingFromTaxReturns(t *testing.T) {
@@ -50,16 +51,16 @@ func TestMovingFromTaxReturns(t *testing.T) {
 			Derive("moved", func(r frame.Row) float64 { return 1 - r.Number(column("nonmig"))/r.Number("weight") }).Select("age", "moved", "weight"))
 	}
 	moves := frame.Stack(bands...)
-	moving, national := sure(MovingProfile(moves)), moves.By("age").Weighted("weight").Mean("moved")
-	within(t, "moves at 30", moving[30-firstAge], sure(national.Value(30, "moved")), 1e-9)
-	within(t, "moves at 90", moving[90-firstAge], sure(national.Value(73, "moved")), 1e-9)
+	moving, national := testenv.Must(MovingProfile(moves)), moves.By("age").Weighted("weight").Mean("moved")
+	testenv.Near(t, "moves at 30", moving[30-firstAge], testenv.Must(national.Value(30, "moved")), 1e-9)
+	testenv.Near(t, "moves at 90", moving[90-firstAge], testenv.Must(national.Value(73, "moved")), 1e-9)
 	for age := 26; age <= 55; age++ {
 		if moving[age-firstAge] >= moving[age-firstAge-1] {
 			t.Errorf("moves rise at %d", age)
 		}
 	}
 	_, err := MovingProfile(moves.Derive("moved", func(r frame.Row) float64 { return 100 * r.Number("moved") }))
-	wantError(t, err, "as a share")
+	testenv.WantError(t, err, "as a share")
 }
 
 func TestStatePricesFromTheFHFA(t *testing.T) {
@@ -67,19 +68,19 @@ func TestStatePricesFromTheFHFA(t *testing.T) {
 	index := publicData(t, "housing/HPI_AT_state.csv", files.Options{Names: []string{"state", "year", "quarter", "index"}, NoHeader: true})
 	quotes := publicData(t, "housing/fhfa_state_mean_median_prices.csv")
 	quotes = quotes.Rename(quotes.Names()[1], "quarter").Derive("price", func(r frame.Row) float64 { return r.Number("median_price") / squareFeet }).
-		Derive("year", func(r frame.Row) float64 { return sure(strconv.ParseFloat(r.Text("quarter")[:4], 64)) })
+		Derive("year", func(r frame.Row) float64 { return testenv.Must(strconv.ParseFloat(r.Text("quarter")[:4], 64)) })
 	cpi := publicData(t, "macro/CUUR0000SA0L2.csv")
 	cpi = cpi.Rename(cpi.Names()[1], "cpi").Derive("year", func(r frame.Row) float64 { return math.Floor(r.Number("date")) })
-	prices := sure(StatePrices(index, quotes, cpi))
+	prices := testenv.Must(StatePrices(index, quotes, cpi))
 	at := func(state string, year int) float64 {
-		return sure(prices.Where("state", state).Drop("state").Value(year, "price"))
+		return testenv.Must(prices.Where("state", state).Drop("state").Value(year, "price"))
 	}
-	within(t, "states", float64(prices.Where("year", 1995).Len()), 51, 0)
-	within(t, "California in 1984", at("CA", 1984), 96.6841, 1e-3) // from a separate program
-	within(t, "Kansas in 2005", at("KS", 2005), 60.79538, 1e-3)
+	testenv.Near(t, "states", float64(prices.Where("year", 1995).Len()), 51, 0)
+	testenv.Near(t, "California in 1984", at("CA", 1984), 96.6841, 1e-3) // from a separate program
+	testenv.Near(t, "Kansas in 2005", at("KS", 2005), 60.79538, 1e-3)
 
 	s := &sample{}
-	for _, state := range sure(prices.Where("year", firstYear).Texts("state")) {
+	for _, state := range testenv.Must(prices.Where("year", firstYear).Texts("state")) {
 		s.families = append(s.families, family{state: state})
 	}
 	if err := s.setPrices(prices.Between("year", firstYear, lastSampleYear)); err != nil {
@@ -88,8 +89,8 @@ func TestStatePricesFromTheFHFA(t *testing.T) {
 	var counts [groupCount]int
 	for _, f := range s.families {
 		if counts[f.kind]++; f.state == "CA" {
-			within(t, "California's kind", float64(f.kind), dearStates, 0)
-			within(t, "its growth in 2004", f.growth[2004-firstYear], at("CA", 2004)/at("CA", 2003)-1, 1e-12)
+			testenv.Near(t, "California's kind", float64(f.kind), dearStates, 0)
+			testenv.Near(t, "its growth in 2004", f.growth[2004-firstYear], at("CA", 2004)/at("CA", 2003)-1, 1e-12)
 		}
 	}
 	if counts != [groupCount]int{19, 14, 18} {

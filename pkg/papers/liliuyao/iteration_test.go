@@ -5,6 +5,7 @@ import (
 	"sort"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
@@ -140,9 +141,9 @@ func (m *plain) step(age int) {
 func TestEngineAgreesWithPlainValueIteration(t *testing.T) {
 	p, ages := Defaults(), lifecycle.Ages{First: 60, Last: 68}
 	p.Phi = 0.04 // or nobody would buy for so few years
-	model := sure(Model(p))
+	model := testenv.Must(Model(p))
 	model.Ages = ages
-	sol := sure(SolveModel(t.Context(), p, model))
+	sol := testenv.Must(SolveModel(t.Context(), p, model))
 	m := &plain{Params: p, profiles: p.profiles(),
 		wealth: numeric.LogGrid(0, 30, 36, 0.5), house: numeric.LogGrid(0.7, 14, 26, 0), price: numeric.LogGrid(50, 200, 7, 0)}
 	for age := ages.Last; age >= ages.First; age-- {
@@ -161,13 +162,13 @@ func TestEngineAgreesWithPlainValueIteration(t *testing.T) {
 			}
 			forced := m.profiles.Moving[ages.First-firstAge]
 			want := m.level(forced*m.value(move) + (1-forced)*m.value(max(move, m.stay[3][j][i])))
-			gap += math.Abs(m.level(sure(sol.Rules.Value(s)))/want - 1)
-			states, agreed = states+1, agreed+oneIf(sure(sol.Rules.Decide(s)).Choice == choice)
+			gap += math.Abs(m.level(testenv.Must(sol.Rules.Value(s)))/want - 1)
+			states, agreed = states+1, agreed+oneIf(testenv.Must(sol.Rules.Decide(s)).Choice == choice)
 			taken[choice]++
 		}
 	}
-	within(t, "mean gap in value, as consumption", gap/states, 0, 0.004)
-	within(t, "share of states with the same choice", agreed/states, 1, 0.06)
+	testenv.Near(t, "mean gap in value, as consumption", gap/states, 0, 0.004)
+	testenv.Near(t, "share of states with the same choice", agreed/states, 1, 0.06)
 	if len(taken) < 3 {
 		t.Errorf("the comparison covers only %v", taken)
 	}

@@ -80,6 +80,7 @@ type targets struct {
 	*estimate.Moments
 	design  []moment
 	weights []float64
+	pooled  bool
 }
 
 // measure gives the 630 moments, with their covariance clustered by household.
@@ -126,8 +127,15 @@ func (s *sample) measure(weighting string) (*targets, error) {
 			}
 		}
 	}
-	if weighting == "pooled" {
+	t.weights = make([]float64, len(t.design))
+	if t.pooled = weighting == "pooled"; t.pooled {
 		t.pool(sizes)
+		return t, nil
+	}
+	for i, value := range t.Values {
+		if variance := t.Covariance[i][i]; variance > math.Pow(1e-13*value, 2) {
+			t.weights[i] = 1 / variance
+		}
 	}
 	return t, nil
 }
@@ -156,7 +164,6 @@ func (t *targets) pool(sizes []float64) {
 			households[m.series][m.cohort] += sizes[i]
 		}
 	}
-	t.weights = make([]float64, len(t.design))
 	for i, m := range t.design {
 		if variance := squares[m.series][m.cohort] / households[m.series][m.cohort] / sizes[i]; variance > 0 && !math.IsNaN(t.Values[i]) {
 			if t.weights[i] = 1 / variance; t.Covariance[i][i] == 0 {
@@ -188,7 +195,7 @@ func (s *sample) simulate(ctx context.Context, p Params, design []moment) ([]flo
 	// renters or no owners still has a mean, and a search can pass through.
 	weight := func(applies bool) float64 { return max(oneIf(applies), 1e-9) }
 	rent := p.Rent()
-	means, err := sol.Means(ctx, study, momentCell(len(cohortNames), firstYear+1, 0), func(y *Year, tally *lifecycle.Tally) {
+	means, err := sol.means(ctx, study, momentCell(len(cohortNames), firstYear+1, 0), func(y *lifeYear, tally *lifecycle.Tally) {
 		f := &s.families[y.Group]
 		if y.Year == firstYear || !f.seen[y.Year-firstYear] {
 			return

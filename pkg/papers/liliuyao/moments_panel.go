@@ -8,6 +8,7 @@ import (
 
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/paper"
 )
 
 const (
@@ -15,19 +16,19 @@ const (
 	mostPanelRows  = 2_000_000
 )
 
-var panelColumns = [][2]string{
-	{"household", "its identifier, a number or text; one row for each household and year"},
-	{"year", "1984 to 2005; every household needs a row for 1984, and later years may be missing"},
-	{"age", "the head's, 25 to 54 in 1984; later ages are counted from that one"},
-	{"state", "of residence, a number or text; the household keeps that of 1984"},
-	{"price", "of housing in that state and year, in dollars of 2005 a square foot (20 to 1000)"},
-	{"income", "real non-financial income after tax, a year, in the same unit as the three amounts below"},
-	{"net_worth", "with the house at its full value; needed in 1984, and matched in 1989, 1994, 1999, 2001, 2003 and 2005"},
-	{"owns", "1 for an owner, 0 for a renter"},
-	{"house_value", "an owner's; needed in 1984"},
-	{"rent", "a renter's, a year; 1988 and 1989 are not matched"},
-	{"sold", "1 if last year's owner has moved since, 0 if not; missing for last year's renters"},
-	{"children", "optional: in the household, for the profile of family size"},
+var panelColumns = []paper.Column{
+	{Name: "household", Meaning: "its identifier, a number or text; one row for each household and year"},
+	{Name: "year", Meaning: "1984 to 2005; every household needs a row for 1984, and later years may be missing"},
+	{Name: "age", Meaning: "the head's, 25 to 54 in 1984; later ages are counted from that one"},
+	{Name: "state", Meaning: "of residence, a number or text; the household keeps that of 1984"},
+	{Name: "price", Meaning: "of housing in that state and year, in dollars of 2005 a square foot (20 to 1000)"},
+	{Name: "income", Meaning: "real non-financial income after tax, a year, in the same unit as the three amounts below"},
+	{Name: "net_worth", Meaning: "with the house at its full value; needed in 1984, and matched in 1989, 1994, 1999, 2001, 2003 and 2005"},
+	{Name: "owns", Meaning: "1 for an owner, 0 for a renter"},
+	{Name: "house_value", Meaning: "an owner's; needed in 1984"},
+	{Name: "rent", Meaning: "a renter's, a year; 1988 and 1989 are not matched"},
+	{Name: "sold", Meaning: "1 if last year's owner has moved since, 0 if not; missing for last year's renters"},
+	{Name: "children", Meaning: "optional: in the household, for the profile of family size"},
 }
 
 // sample is a panel, ready for both stages.
@@ -113,10 +114,10 @@ func checkedPanel(panel *frame.Frame) (*frame.Frame, error) {
 	}
 	var names, absent []string
 	for _, column := range panelColumns {
-		if panel.Has(column[0]) {
-			names = append(names, column[0])
-		} else if column[0] != "children" {
-			absent = append(absent, column[0])
+		if panel.Has(column.Name) {
+			names = append(names, column.Name)
+		} else if column.Name != "children" {
+			absent = append(absent, column.Name)
 		}
 	}
 	if absent != nil {

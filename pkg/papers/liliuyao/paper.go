@@ -20,7 +20,7 @@ var Paper = &paper.Spec[Params]{
 	Defaults: Defaults,
 	Tables: []paper.Table[Params]{
 		{Name: "T6", Title: "Table 6: falling house prices, with flat income", Make: fromExperiments((*experiments).table6)},
-		{Name: "accuracy", Title: "Euler errors and grid limits", Make: accuracyTable},
+		paper.AccuracyTable("Euler errors and grid limits", Solve),
 		{Name: "T2", Title: "Table 2: calibrated parameters", Make: table2},
 		{Name: "T3", Title: "Table 3: structural parameters", Make: table3},
 		{Name: "T4", Title: "Table 4: the forecasts behind the experiments", Make: table4},
@@ -66,12 +66,12 @@ var Paper = &paper.Spec[Params]{
 	Datasets:         []paper.Dataset[Params]{{Name: "panel", Columns: panelColumns, Example: SyntheticPanel}},
 }
 
-// Table computes one of the tables that Paper lists, such as "T6" or "cohorts".
+// Table computes one of the tables that Paper.Contents lists, such as "T6" or "cohorts".
 func Table(ctx context.Context, p Params, name string) (*frame.Frame, error) {
 	return Paper.Table(ctx, p, name)
 }
 
-// Figure draws one of the figures that Paper lists, such as "F4" or "rules".
+// Figure draws one of the figures that Paper.Contents lists, such as "F4" or "rules".
 func Figure(ctx context.Context, p Params, name string) (*chart.Chart, error) {
 	return Paper.Figure(ctx, p, name)
 }

@@ -18,19 +18,19 @@ func small() Params {
 	return p
 }
 
-func TestScorecard(t *testing.T) { scoretest.Guard(t, sure(Scorecard(t.Context()))) }
+func TestScorecard(t *testing.T) { scoretest.Guard(t, testenv.Must(Scorecard(t.Context()))) }
 
 func TestEveryFigureAndItsTable(t *testing.T) {
 	for _, figure := range Paper.Figures {
 		if figure.Name == "scf" { // a whole estimation; see scf_test.go
 			continue
 		}
-		if _, err := sure(Figure(t.Context(), small(), figure.Name)).SVG(); err != nil {
+		if _, err := testenv.Must(Figure(t.Context(), small(), figure.Name)).SVG(); err != nil {
 			t.Errorf("%s: %v", figure.Name, err)
 		}
 	}
 	for _, name := range []string{"accuracy", "T2", "T3", "T4", "cobb_douglas"} {
-		if sure(Table(t.Context(), small(), name)).Len() < 4 {
+		if testenv.Must(Table(t.Context(), small(), name)).Len() < 4 {
 			t.Errorf("%s is too short", name)
 		}
 	}
@@ -40,8 +40,8 @@ func TestEveryFigureAndItsTable(t *testing.T) {
 // interest and the gain on the house.
 func TestSimulatedBudgetsBalance(t *testing.T) {
 	sol := solvedDefaults()
-	p, panel := sol.Params, sure(sol.Simulate(t.Context(), 180))
-	column := func(name string) []float64 { return sure(panel.Numbers(name)) }
+	p, panel := sol.params, testenv.Must(sol.Simulate(t.Context(), 180))
+	column := func(name string) []float64 { return testenv.Must(panel.Numbers(name)) }
 	year, worth, income, c, price := column("year"), column("net_worth"), column("income"), column("consumption"), column("price")
 	house, rent, sold := column("house_value"), column("rent"), column("sold")
 	orZero := func(x float64) float64 {
@@ -66,13 +66,13 @@ func TestSimulatedBudgetsBalance(t *testing.T) {
 			t.Fatalf("row %d loses %v", i, -gap)
 		}
 	}
-	within(t, "share of years that balance", float64(checked)/(180*20), 1, 0.001)
+	testenv.Near(t, "share of years that balance", float64(checked)/(180*20), 1, 0.001)
 }
 
 func TestHouseholdsMeetTheSameLuckAtAllParameters(t *testing.T) {
 	p := small()
 	incomes := func() []float64 {
-		return sure(sure(sure(Solve(t.Context(), p)).Simulate(t.Context(), 90)).Numbers("income"))
+		return testenv.Must(testenv.Must(testenv.Must(Solve(t.Context(), p)).Simulate(t.Context(), 90)).Numbers("income"))
 	}
 	before := incomes()
 	p.Gamma, p.Phi = 3, 0.05
@@ -84,13 +84,13 @@ func TestHouseholdsMeetTheSameLuckAtAllParameters(t *testing.T) {
 func TestCobbDouglasRulesIgnoreThePrice(t *testing.T) {
 	p := Defaults().CobbDouglas()
 	p.Grid.Wealth, p.Grid.House = 30, 16
-	rules := sure(Table(t.Context(), p, "tenure_rules")).Where("age", 45).Drop("age")
-	within(t, "wealth to buy", sure(rules.Value(250, "wealth_to_buy"))/sure(rules.Value(100, "wealth_to_buy")), 1, 0.04)
+	rules := testenv.Must(Table(t.Context(), p, "tenure_rules")).Where("age", 45).Drop("age")
+	testenv.Near(t, "wealth to buy", testenv.Must(rules.Value(250, "wealth_to_buy"))/testenv.Must(rules.Value(100, "wealth_to_buy")), 1, 0.04)
 }
 
 func TestLongEveryBoundSolves(t *testing.T) {
 	testenv.Long(t)
-	for _, info := range sure(param.List(Defaults())) {
+	for _, info := range testenv.Must(param.List(Defaults())) {
 		if math.IsNaN(info.Value) || info.Name == "per_birth_year" {
 			continue
 		}

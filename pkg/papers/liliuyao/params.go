@@ -31,6 +31,7 @@ type Params struct {
 	IncomeHump float64 `param:"income_hump" range:"[0,1.5]" unit:"log points" meaning:"rise of income from 25 to 50; a stand-in, chosen to fit the ownership of the young"`
 	PriceScale float64 `param:"price_scale" range:"[0.5,2.5]" meaning:"factor on house prices in the policy experiments; chosen to fit Table 5's house value over consumption"`
 
+	// Reading only records a choice; in Go, make it with [Params.WithReading].
 	Reading string `param:"reading,preset" choices:"corrected|table3|prose" meaning:"table3 takes psi and the premium as Table 3 prints them; prose takes zeta and sigma_perm from the text"`
 
 	Grid    Grid `param:"grid" unit:"points" meaning:"wealth x house x price; the paper's is 160x80x80"`
@@ -53,17 +54,22 @@ func Defaults() Params {
 	}
 }
 
-// ApplyPreset sets the parameters on which the paper's tables and prose disagree.
-func (p *Params) ApplyPreset(string) {
+// WithReading returns p under "corrected", "table3" or "prose", which differ in the
+// parameters on which the paper's tables and prose disagree.
+func (p Params) WithReading(reading string) Params {
 	d := Defaults()
-	p.Psi, p.RentalPremium, p.Zeta, p.SigmaPerm = d.Psi, d.RentalPremium, d.Zeta, d.SigmaPerm
-	switch p.Reading {
+	p.Reading, p.Psi, p.RentalPremium, p.Zeta, p.SigmaPerm = reading, d.Psi, d.RentalPremium, d.Zeta, d.SigmaPerm
+	switch reading {
 	case "table3":
 		p.Psi, p.RentalPremium = 0.026, 0.018
 	case "prose":
 		p.Zeta, p.SigmaPerm = 0.33, 0.11
 	}
+	return p
 }
+
+// ApplyPreset implements param.Presetter.
+func (p *Params) ApplyPreset() { *p = p.WithReading(p.Reading) }
 
 // Rent is a year's rent as a share of the house's value, the paper's α.
 func (p Params) Rent() float64 { return p.Rate + p.Psi + p.RentalPremium }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
@@ -34,18 +35,21 @@ func censusWeight(age int) float64 {
 }
 
 // Scenario is the change in house prices and in workers' incomes in each year from
-// 2008 to 2011, in percent. Households do not foresee it.
-type Scenario struct{ Prices, Incomes [forecastYears]float64 }
+// 2008 to 2011, in percent. Households do not foresee it. Years left out have no change.
+type Scenario struct{ Prices, Incomes []float64 }
 
 // The forecasts of Table 4, by Macroeconomic Advisers and the Case-Shiller futures.
 var (
-	maIncomes  = [forecastYears]float64{-2.66, 0.55, 1.25, 0}
-	pricePaths = [...][forecastYears]float64{{}, {-8, -2.75, -2, 0}, {-14.9, -13, -4.6, -2.2}}
+	maIncomes  = []float64{-2.66, 0.55, 1.25, 0}
+	pricePaths = [...][]float64{{0, 0, 0, 0}, {-8, -2.75, -2, 0}, {-14.9, -13, -4.6, -2.2}}
 	pathNames  = [len(pricePaths)]string{"base", "ma", "cs"}
 )
 
 func (s Scenario) check() error {
-	for _, change := range append(s.Prices[:], s.Incomes[:]...) {
+	if years := max(len(s.Prices), len(s.Incomes)); years > forecastYears {
+		return fmt.Errorf("the scenario has %d years; give at most %d, from 2008", years, forecastYears)
+	}
+	for _, change := range slices.Concat(s.Prices, s.Incomes) {
 		if !(change >= -50 && change <= 50) {
 			return fmt.Errorf("the scenario has a change of %v%% in one year; keep each from -50 to 50", change)
 		}
@@ -56,30 +60,30 @@ func (s Scenario) check() error {
 // population is the households of the experiments at the start of 2005, after
 // living through the prices since 1984. The youngest enter a year later.
 func (sol *Solution) population(ctx context.Context) ([]Household, error) {
-	p := sol.Params
+	p := sol.params
 	households := make([]Household, (youngestBorn-oldestBorn+1)*p.PerYear)
 	entrant := entrants(p, len(households), oldestBorn, youngestBorn, p.PriceScale)
 	study := Study{Households: len(households), Start: resume(households), LastYear: policyYear, PriceGrowth: historicalGrowth}
 	return households, lifecycle.EachHousehold(ctx, study.Households, func(i int, random *rand.Rand) error {
 		households[i] = entrant(i, random)
-		return sol.live(&study, i, random, func(y *Year) { households[i] = y.Household })
+		return sol.live(&study, i, random, func(y *lifeYear) { households[i] = y.Household })
 	})
 }
 
 // through follows the population from 2005 to a year of the scenario.
-func (sol *Solution) through(ctx context.Context, households []Household, s Scenario, lastYear, cells int, observe func(*Year, *lifecycle.Tally)) ([]float64, error) {
-	forecast := func(path *[forecastYears]float64, year int) float64 {
-		if year <= lastKnownYear {
+func (sol *Solution) through(ctx context.Context, households []Household, s Scenario, lastYear, cells int, observe func(*lifeYear, *lifecycle.Tally)) ([]float64, error) {
+	forecast := func(path []float64, year int) float64 {
+		if year <= lastKnownYear || year-lastKnownYear > len(path) {
 			return 0
 		}
 		return path[year-lastKnownYear-1] / 100
 	}
 	// New streams, or these years would repeat the shocks of each household's first.
 	ctx = run.WithSeed(ctx, numeric.Stream(run.Seed(ctx), -1).Uint64())
-	return sol.Means(ctx, Study{
+	return sol.means(ctx, Study{
 		Households: len(households), Start: resume(households), LastYear: lastYear,
-		PriceGrowth:  func(group, year int) float64 { return historicalGrowth(group, year) + forecast(&s.Prices, year) },
-		IncomeGrowth: func(year int) float64 { return forecast(&s.Incomes, year) },
+		PriceGrowth:  func(group, year int) float64 { return historicalGrowth(group, year) + forecast(s.Prices, year) },
+		IncomeGrowth: func(year int) float64 { return forecast(s.Incomes, year) },
 	}, cells, observe)
 }
 
@@ -91,7 +95,7 @@ var aggregateNames = [...]string{"homeown", "house_value", "cons"}
 
 func (sol *Solution) aggregate(ctx context.Context, households []Household, s Scenario) (a aggregates, err error) {
 	const measures = len(aggregateNames)
-	means, err := sol.through(ctx, households, s, lastKnownYear+forecastYears, len(a)*measures, func(y *Year, tally *lifecycle.Tally) {
+	means, err := sol.through(ctx, households, s, lastKnownYear+forecastYears, len(a)*measures, func(y *lifeYear, tally *lifecycle.Tally) {
 		if first, weight := (y.Year-lastKnownYear)*measures, censusWeight(y.Age); first >= 0 {
 			tally.Add(first, 100*oneIf(y.Owns), weight)
 			tally.Add(first+1, dollarsPerUnit*y.House, weight*oneIf(y.Owns))
@@ -188,7 +192,7 @@ func runExperiments(ctx context.Context, p Params) (*experiments, error) {
 // the change in the value of the house that owners bring into that year.
 func (sol *Solution) propensities(ctx context.Context, households []Household) (*frame.Frame, error) {
 	const year, bands = lastKnownYear + 1, 4
-	observe := func(y *Year, tally *lifecycle.Tally) {
+	observe := func(y *lifeYear, tally *lifecycle.Tally) {
 		if weight := censusWeight(y.Age); y.Year == year && y.Owned > 0 && weight > 0 {
 			for _, band := range [...]int{0, min(1+(y.Age-youngestShown)/15, bands-1)} {
 				tally.Add(2*band, y.Consumption, weight)
@@ -202,7 +206,7 @@ func (sol *Solution) propensities(ctx context.Context, households []Household) (
 	}
 	rows := frame.Build("price_change", "all_owners", "aged_30_44", "aged_45_59", "aged_60_80")
 	for _, change := range []float64{-30, -14.9, -8, 14.9} {
-		shocked, err := sol.through(ctx, households, Scenario{Prices: [forecastYears]float64{change}}, year, 2*bands, observe)
+		shocked, err := sol.through(ctx, households, Scenario{Prices: []float64{change}}, year, 2*bands, observe)
 		if err != nil {
 			return nil, err
 		}

@@ -12,7 +12,7 @@ import (
 // decisionRules tabulates what a household of 45 does at $100 a square foot.
 func (sol *Solution) decisionRules(context.Context) (*frame.Frame, error) {
 	const age, price = 45, 100
-	p := sol.Params
+	p := sol.params
 	rows := frame.Build("arrives_as", "wealth", "choice", "consumption", "house_value")
 	for name, owned := range []float64{0, 3} {
 		for _, wealth := range numeric.LinearGrid(0.2, 16, 159) {

@@ -56,6 +56,9 @@ func FitSCF(ctx context.Context, p Params, moments *frame.Frame, also ...string)
 		return nil, err
 	}
 	fit.Notes = append(fit.Notes, fmt.Sprintf("%d real couples; the grid is %v. rent_share is a renter's at $100 a square foot, and omega follows from it.", targets.Households, p.Grid))
+	if slices.Contains(also, "gamma") {
+		fit.Notes = append(fit.Notes, valleyWarning)
+	}
 	estimates, err := q.estimatesTable(ctx, fit.Result)
 	if err != nil {
 		return nil, err
@@ -122,7 +125,7 @@ func scfProfiles(ctx context.Context, p Params, entrants [3]float64) ([]float64,
 	for band := range scfBands {
 		houses[band], wealth[band] = make([]float64, 5*n), make([]float64, 5*n)
 	}
-	values, err := sol.Means(ctx, study, scfBands, func(y *Year, tally *lifecycle.Tally) {
+	values, err := sol.means(ctx, study, scfBands, func(y *lifeYear, tally *lifecycle.Tally) {
 		if t := y.Age - firstAge - 1; t >= 0 {
 			tally.Add(t/5, oneIf(y.Owns), 1)
 			houses[t/5][5*y.Group+t%5], wealth[t/5][5*y.Group+t%5] = onlyIf(y.Owns, y.House/y.Income), y.NetWorth/y.Income

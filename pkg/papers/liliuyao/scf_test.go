@@ -62,30 +62,30 @@ func TestLongTheSurveyFitRecoversItsParameters(t *testing.T) {
 	p := Defaults()
 	p.Grid, p.SCFGrid, p.SCFHouseholds = Grid{20, 10, 5}, Grid{20, 10, 5}, 600
 	truth := problem{p, scfFree}.params([]float64{0.93, 0.18, 0.022})
-	moments := sure(recordedSCF(t.Context(), p))
+	moments := testenv.Must(recordedSCF(t.Context(), p))
 	_, entrants, _, err := scfTargets(moments)
 	if err != nil {
 		t.Fatal(err)
 	}
-	made := sure(scfProfiles(t.Context(), truth, entrants))
+	made := testenv.Must(scfProfiles(t.Context(), truth, entrants))
 	for k, name := range scfMeasures {
 		moments = moments.With(frame.Numbers(name, append([]float64{entrants[k]}, made[k*scfBands:(k+1)*scfBands]...)))
 	}
-	tables := sure(FitSCF(t.Context(), p, moments))
+	tables := testenv.Must(FitSCF(t.Context(), p, moments))
 	estimates := tables[0]
-	sure(scfFigure(tables[2]).SVG())
+	testenv.Must(scfFigure(tables[2]).SVG())
 	for _, name := range scfFree {
-		within(t, name, sure(estimates.Value(name, "estimate")), truth.point()[problem{}.place(name)], sure(estimates.Value(name, "se")))
+		testenv.Near(t, name, testenv.Must(estimates.Value(name, "estimate")), truth.point()[problem{}.place(name)], testenv.Must(estimates.Value(name, "se")))
 	}
-	within(t, "Table 3's beta", sure(estimates.Value("beta", "table3")), 0.961, 0)
+	testenv.Near(t, "Table 3's beta", testenv.Must(estimates.Value("beta", "table3")), 0.961, 0)
 }
 
 func TestTheSurveyFitRefusesWhatItCannotUse(t *testing.T) {
-	moments := sure(recordedSCF(t.Context(), Defaults()))
+	moments := testenv.Must(recordedSCF(t.Context(), Defaults()))
 	_, err := FitSCF(t.Context(), Defaults(), moments, "gama")
-	wantError(t, err, "gamma")
+	testenv.WantError(t, err, "gamma")
 	_, err = FitSCF(t.Context(), Defaults(), moments.Head(5))
-	wantError(t, err, "a table of SCFMoments")
+	testenv.WantError(t, err, "a table of SCFMoments")
 	_, err = SCFMoments(t.Context(), moments)
-	wantError(t, err, "married")
+	testenv.WantError(t, err, "married")
 }

@@ -28,8 +28,8 @@ func (h *Household) state(p *Params) lifecycle.State {
 	return lifecycle.State{Age: h.Age, Cash: max(wealth, p.Floor), Stock: h.Owned / h.Permanent, Level: h.Price}
 }
 
-// Year is a household and what it does.
-type Year struct {
+// lifeYear is a household and what it does.
+type lifeYear struct {
 	Household
 	Owns, Sold  bool
 	House       float64 // the value of the house that it lives in, owned or rented
@@ -75,8 +75,8 @@ func (s *Study) check() error {
 }
 
 // live follows one household.
-func (sol *Solution) live(study *Study, household int, random *rand.Rand, visit func(*Year)) error {
-	p, y := &sol.Params, Year{Household: study.Start(household, random)}
+func (sol *Solution) live(study *Study, household int, random *rand.Rand, visit func(*lifeYear)) error {
+	p, y := &sol.params, lifeYear{Household: study.Start(household, random)}
 	if !(y.Permanent > 0 && y.Price > 0 && y.Owned >= 0) {
 		return fmt.Errorf("it starts as %+v, but needs a positive Permanent and Price, and no negative Owned", y.Household)
 	}
@@ -110,14 +110,14 @@ func (sol *Solution) live(study *Study, household int, random *rand.Rand, visit 
 	return nil
 }
 
-// Means follows a study and returns the mean of what observe adds to each of some
+// means follows a study and returns the mean of what observe adds to each of some
 // cells, or NaN where it adds nothing. It calls observe from several goroutines.
-func (sol *Solution) Means(ctx context.Context, study Study, cells int, observe func(y *Year, tally *lifecycle.Tally)) ([]float64, error) {
+func (sol *Solution) means(ctx context.Context, study Study, cells int, observe func(y *lifeYear, tally *lifecycle.Tally)) ([]float64, error) {
 	if err := study.check(); err != nil {
 		return nil, err
 	}
-	return lifecycle.Means(ctx, study.Households, cells, func(i int, random *rand.Rand, tally *lifecycle.Tally) error {
-		return sol.live(&study, i, random, func(y *Year) { observe(y, tally) })
+	return lifecycle.SimulateMeans(ctx, study.Households, cells, func(i int, random *rand.Rand, tally *lifecycle.Tally) error {
+		return sol.live(&study, i, random, func(y *lifeYear) { observe(y, tally) })
 	})
 }
 
@@ -142,8 +142,8 @@ func (sol *Solution) Follow(ctx context.Context, study Study) (*frame.Frame, err
 		periods = max(periods, years)
 	}
 	columns := []string{"year", "age", "group", "price", "income", "net_worth", "owns", "house_value", "rent", "consumption", "sold"}
-	return lifecycle.Panel(ctx, study.Households, periods, columns, func(i int, random *rand.Rand, rows *lifecycle.Recorder) error {
-		return sol.live(&study, i, random, func(y *Year) {
+	return lifecycle.SimulatePanel(ctx, study.Households, periods, columns, func(i int, random *rand.Rand, rows *lifecycle.Recorder) error {
+		return sol.live(&study, i, random, func(y *lifeYear) {
 			rows.Add(float64(y.Year), float64(y.Age), float64(y.Group), y.Price, y.Income, y.NetWorth,
 				oneIf(y.Owns), onlyIf(y.Owns, y.House), onlyIf(!y.Owns, y.Rent), y.Consumption, onlyIf(y.Owned > 0, oneIf(y.Sold)))
 		})
@@ -152,7 +152,7 @@ func (sol *Solution) Follow(ctx context.Context, study Study) (*frame.Frame, err
 
 // Simulate is [Solution.Follow] for the paper's [Cohorts].
 func (sol *Solution) Simulate(ctx context.Context, households int) (*frame.Frame, error) {
-	return sol.Follow(ctx, Cohorts(sol.Params, households))
+	return sol.Follow(ctx, Cohorts(sol.params, households))
 }
 
 func oneIf(is bool) float64 {

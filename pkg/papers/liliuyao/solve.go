@@ -10,10 +10,8 @@ import (
 
 // Solution is the solved model.
 type Solution struct {
-	Params Params
 	Rules  *lifecycle.Solution // in the terms of [Model]
-
-	accuracy func() *frame.Frame
+	params Params
 }
 
 // Solve finds the decision rules. At the default grid that is quicker than reading
@@ -36,30 +34,26 @@ func SolveModel(ctx context.Context, p Params, model lifecycle.Model) (*Solution
 	if err != nil {
 		return nil, err
 	}
-	sol := &Solution{Params: p, Rules: rules}
-	sol.accuracy = func() *frame.Frame { return sol.measureAccuracy(context.WithoutCancel(ctx)) }
-	return sol, nil
+	return &Solution{Rules: rules, params: p}, nil
 }
 
 // Accuracy reports Euler errors and the share of households at a grid's edge, along
 // the lives of 900 households of the paper's cohorts.
-func (sol *Solution) Accuracy() *frame.Frame { return sol.accuracy() }
-
-func (sol *Solution) measureAccuracy(ctx context.Context) *frame.Frame {
-	study := Cohorts(sol.Params, 900)
+func (sol *Solution) Accuracy(ctx context.Context) (*frame.Frame, error) {
+	study := Cohorts(sol.params, 900)
 	starts := make([]Household, study.Households)
 	report, err := sol.Rules.Accuracy(ctx, lifecycle.Population{
 		Households: study.Households, Periods: study.LastYear - firstYear + 1, Immortal: true,
-		Draw: func(i int, random *rand.Rand) lifecycle.State {
+		StartEach: func(i int, random *rand.Rand) lifecycle.State {
 			starts[i] = study.Start(i, random)
-			return starts[i].state(&sol.Params)
+			return starts[i].state(&sol.params)
 		},
-		Shocks: func(i int, d lifecycle.Decision, _ lifecycle.Draw, random *rand.Rand) lifecycle.Draw {
-			return study.draw(&sol.Params, starts[i].Group, starts[i].Year+d.Age-starts[i].Age+1, random)
+		Redraw: func(i int, d lifecycle.Decision, _ lifecycle.Draw, random *rand.Rand) lifecycle.Draw {
+			return study.draw(&sol.params, starts[i].Group, starts[i].Year+d.Age-starts[i].Age+1, random)
 		},
 	})
 	if err != nil {
-		return frame.Failed(err)
+		return nil, err
 	}
-	return report.Titled("Accuracy on the grid " + sol.Params.Grid.String())
+	return report.Titled("Accuracy on the grid " + sol.params.Grid.String()), nil
 }

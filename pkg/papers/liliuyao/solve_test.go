@@ -2,7 +2,6 @@ package liliuyao
 
 import (
 	"context"
-	"math"
 	"sync"
 	"testing"
 
@@ -10,61 +9,45 @@ import (
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 )
 
-// sure unwraps a result; a panic fails the test and shows the line.
-func sure[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-func within(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	t.Logf("%s = %.6g (%.6g)", what, got, want)
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s is off by %.2g, more than %.2g", what, got-want, tolerance)
-	}
-}
-
-var solvedDefaults = sync.OnceValue(func() *Solution { return sure(Solve(context.Background(), Defaults())) })
+var solvedDefaults = sync.OnceValue(func() *Solution { return testenv.Must(Solve(context.Background(), Defaults())) })
 
 // The expected values come from a separate program on the paper's grid.
 func checkDecisions(t *testing.T, sol *Solution) {
-	p := sol.Params
-	within(t, "price index", p.bundle().Price(p.Rent()*100), 1.395809, 1e-6)
+	p := sol.params
+	testenv.Near(t, "price index", p.bundle().Price(p.Rent()*100), 1.395809, 1e-6)
 	for _, want := range []struct {
 		age                  int
 		wealth, owned        float64
 		choice               string
 		consumption, ownedTo float64
 	}{{30, 1, 0, "rent", 0.696, 0}, {45, 4, 0, "buy", 0.822, 2.64}, {45, 4, 3, "stay", 0.827, 3}, {99, 3, 0, "rent", 1.9633, 0}} {
-		d := sure(sol.Rules.Decide(lifecycle.State{Age: want.age, Cash: want.wealth, Stock: want.owned, Level: 100}))
+		d := testenv.Must(sol.Rules.Decide(lifecycle.State{Age: want.age, Cash: want.wealth, Stock: want.owned, Level: 100}))
 		if d.Choice != want.choice {
 			t.Errorf("%v; want %s", d, want.choice)
 		}
 		if d.Choice == "rent" {
 			d.Consumption *= 1 - p.RentShare(100)
 		}
-		within(t, "consumption", d.Consumption, want.consumption, 0.01*want.consumption)
-		within(t, "house", d.Stock, want.ownedTo, 0.03*want.ownedTo)
+		testenv.Near(t, "consumption", d.Consumption, want.consumption, 0.01*want.consumption)
+		testenv.Near(t, "house", d.Stock, want.ownedTo, 0.03*want.ownedTo)
 	}
 }
 
 func TestDecisionsMatchASeparateProgram(t *testing.T) {
 	sol := solvedDefaults()
 	checkDecisions(t, sol)
-	young := sure(sol.Simulate(t.Context(), 9000)).Where("year", 1989).Between("age", 30, 39).MeanBy("year")
-	within(t, "ownership of the young in 1989", sure(young.Value(1989, "owns")), 0.86, 0.025)
-	within(t, "mean Euler error", sure(sol.Accuracy().Value("euler_mean", "value")), -3.7, 0.3)
+	young := testenv.Must(sol.Simulate(t.Context(), 9000)).Where("year", 1989).Between("age", 30, 39).MeanBy("year")
+	testenv.Near(t, "ownership of the young in 1989", testenv.Must(young.Value(1989, "owns")), 0.86, 0.025)
+	testenv.Near(t, "mean Euler error", testenv.Must(testenv.Must(sol.Accuracy(t.Context())).Value("euler_mean", "value")), -3.7, 0.3)
 }
 
 func TestStudyThePapersGrid(t *testing.T) {
 	testenv.Study(t)
 	p := Defaults()
 	p.Grid = Grid{160, 80, 80}
-	sol := sure(Solve(t.Context(), p))
+	sol := testenv.Must(Solve(t.Context(), p))
 	checkDecisions(t, sol)
-	if t.Log(sol.Accuracy()); sure(sol.Accuracy().Value("euler_mean", "value")) > -4.5 {
+	if t.Log(testenv.Must(sol.Accuracy(t.Context()))); testenv.Must(testenv.Must(sol.Accuracy(t.Context())).Value("euler_mean", "value")) > -4.5 {
 		t.Error("the mean Euler error is above -4.5")
 	}
 }
@@ -75,7 +58,7 @@ func BenchmarkSolve(b *testing.B) {
 		p.Grid = grid
 		b.Run(grid.String(), func(b *testing.B) {
 			for b.Loop() {
-				sure(Solve(b.Context(), p))
+				testenv.Must(Solve(b.Context(), p))
 			}
 		})
 	}
@@ -84,6 +67,6 @@ func BenchmarkSolve(b *testing.B) {
 func BenchmarkSimulate(b *testing.B) {
 	sol := solvedDefaults()
 	for b.Loop() {
-		sure(sol.Simulate(b.Context(), 30_000))
+		testenv.Must(sol.Simulate(b.Context(), 30_000))
 	}
 }

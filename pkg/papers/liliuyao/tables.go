@@ -24,14 +24,10 @@ func solved(name string, view func(*Solution, context.Context) (*frame.Frame, er
 }
 
 var (
-	cohortProfiles = solved("cohorts", (*Solution).CohortProfiles)
-	lifeProfiles   = solved("life_cycle", (*Solution).LifeProfiles)
+	cohortProfiles = solved("cohorts", (*Solution).cohortProfiles)
+	lifeProfiles   = solved("life_cycle", (*Solution).lifeProfiles)
 	decisionRules  = solved("rules", (*Solution).decisionRules)
 	tenureRules    = solved("tenure_rules", (*Solution).tenureRules)
-	accuracyTable  = solved("accuracy", func(sol *Solution, ctx context.Context) (*frame.Frame, error) {
-		report := sol.measureAccuracy(ctx)
-		return report, report.Err()
-	})
 )
 
 func fromExperiments(view func(*experiments) *frame.Frame) tableMaker {
@@ -164,16 +160,20 @@ func gridConvergence(ctx context.Context, p Params) (*frame.Frame, error) {
 		grids = append(grids, p.Grid)
 	}
 	row := solved("convergence", func(sol *Solution, ctx context.Context) (*frame.Frame, error) {
-		euler, err := sol.measureAccuracy(ctx).Value("euler_mean", "value")
+		report, err := sol.Accuracy(ctx)
 		if err != nil {
 			return nil, err
 		}
-		profiles, err := sol.CohortProfiles(ctx)
+		euler, err := report.Value("euler_mean", "value")
+		if err != nil {
+			return nil, err
+		}
+		profiles, err := sol.cohortProfiles(ctx)
 		if err != nil {
 			return nil, err
 		}
 		young := profileReader{profiles: profiles}
-		return frame.Build("grid", "euler_mean", "owns_1989", "wealth_2005", "house_value_2005").Add(sol.Params.Grid.String(), euler,
+		return frame.Build("grid", "euler_mean", "owns_1989", "wealth_2005", "house_value_2005").Add(sol.params.Grid.String(), euler,
 			young.at(0, "all", 1989, "owns"), young.at(0, "all", lastSampleYear, "wealth"), young.at(0, "all", lastSampleYear, "house_value")).Frame(), young.err
 	})
 	rows := make([]*frame.Frame, len(grids))

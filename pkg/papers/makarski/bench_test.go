@@ -3,7 +3,7 @@ package makarski
 import "testing"
 
 func BenchmarkTransition(b *testing.B) {
-	for _, method := range []string{"anderson", "gauss-seidel"} {
+	for _, method := range []string{"anderson", "gauss_seidel"} {
 		b.Run(method, func(b *testing.B) {
 			p := Defaults()
 			p.Method = method

@@ -16,9 +16,9 @@ var targetNames = []string{"hours", "interest", "investment", "spending"}
 
 var targetData = paper.Dataset[Params]{
 	Name: "targets",
-	Columns: [][2]string{
-		{"target", "hours, interest, investment or spending; one that is left out keeps the paper's value"},
-		{"value", "its value as a fraction: 0.21 for investment of 21% of GDP"},
+	Columns: []paper.Column{
+		{Name: "target", Meaning: "hours, interest, investment or spending; one that is left out keeps the paper's value"},
+		{Name: "value", Meaning: "its value as a fraction: 0.21 for investment of 21% of GDP"},
 	},
 	Example: func(_ context.Context, p Params) (*frame.Frame, error) {
 		return frame.New(frame.Texts("target", targetNames), frame.Numbers("value", []float64{p.Hours, p.Interest, p.Investment, p.Spending})), nil

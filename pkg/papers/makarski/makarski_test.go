@@ -18,66 +18,49 @@ import (
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 
-func near(t *testing.T, what string, got, want, tolerance float64) {
-	t.Helper()
-	if !(math.Abs(got-want) <= tolerance) {
-		t.Errorf("%s = %.12g, want %.12g within %g", what, got, want, tolerance)
-	}
-}
-
-func must[T any](value T, err error) func(*testing.T) T {
-	return func(t *testing.T) T {
-		t.Helper()
-		if err != nil {
-			t.Fatal(err)
-		}
-		return value
-	}
-}
-
 func with(t *testing.T, settings ...string) Params {
 	t.Helper()
 	p := Defaults()
-	return must(p, param.Set(&p, settings...))(t)
+	return testenv.Must(p, param.Set(&p, settings...))
 }
 
 // The figures come from a separate solution of the same equations.
 func TestSteadyState(t *testing.T) {
-	o := must(open(t.Context(), Defaults()))(t)
+	o := testenv.Must(open(t.Context(), Defaults()))
 	for name, pair := range map[string][2]float64{
 		"phi": {o.economy.Household.Leisure, 0.79794878}, "beta": {o.economy.Household.Beta, 0.96072126},
 		"d": {o.economy.Firm.Depreciation, 0.14735968}, "transfer": {o.Transfer, -0.02123905},
 		"n": {1 + o.PopulationGrowth, 0.98370895}, "k": {o.Capital / o.Labour, 1.74096367}, "w": {o.Wage, 0.80451733},
 		"L": {o.Labour, 68.62974977}, "Y": {o.Output, 82.40869159}, "A/Y": {o.Assets / o.Output, 2.00125915}, "B/Y": {o.Pensions / o.Output, 0.06590427},
 	} {
-		near(t, name, pair[0], pair[1], 1e-8)
+		testenv.Near(t, name, pair[0], pair[1], 1e-8)
 	}
 	life := o.Life().Where("family", familyNames[0]).Drop("family")
-	couple := func(age int, column string) float64 { return 2 * must(life.Value(age-1, column))(t) }
-	near(t, "consumption at 21", couple(21, "consumption"), 0.532184, 1e-6)
-	near(t, "hours at 21", couple(21, "hours"), 1.241018, 1e-6)
-	near(t, "assets at 65", couple(65, "assets")/math.Pow(1.014, 44), 4.387433, 1e-6)
-	near(t, "pension at 65", couple(65, "pension")/math.Pow(1.014, 44), 0.215430, 1e-6)
-	near(t, "expected pensions", couple(65, "account")/couple(65, "pension"), 15.91931502, 1e-8)
+	couple := func(age int, column string) float64 { return 2 * testenv.Must(life.Value(age-1, column)) }
+	testenv.Near(t, "consumption at 21", couple(21, "consumption"), 0.532184, 1e-6)
+	testenv.Near(t, "hours at 21", couple(21, "hours"), 1.241018, 1e-6)
+	testenv.Near(t, "assets at 65", couple(65, "assets")/math.Pow(1.014, 44), 4.387433, 1e-6)
+	testenv.Near(t, "pension at 65", couple(65, "pension")/math.Pow(1.014, 44), 0.215430, 1e-6)
+	testenv.Near(t, "expected pensions", couple(65, "account")/couple(65, "pension"), 15.91931502, 1e-8)
 
-	printed := must(open(t.Context(), with(t, "calibrate=false")))(t)
-	near(t, "hours as printed", printed.hoursPct(), 78.57, 0.005)
-	near(t, "interest as printed", 100*printed.Interest, 6.82, 0.005)
-	near(t, "investment as printed", printed.ofGDP(printed.Investment), 21.79, 0.005)
+	printed := testenv.Must(open(t.Context(), with(t, "calibrate=false")))
+	testenv.Near(t, "hours as printed", printed.hoursPct(), 78.57, 0.005)
+	testenv.Near(t, "interest as printed", 100*printed.Interest, 6.82, 0.005)
+	testenv.Near(t, "investment as printed", printed.ofGDP(printed.Investment), 21.79, 0.005)
 }
 
 func TestEveryScenarioClearsAndSettles(t *testing.T) {
-	base := must(solveBaseline(t.Context(), Defaults()))(t)
+	base := testenv.Must(solveBaseline(t.Context(), Defaults()))
 	var mixed []string
 	for _, scenario := range scenarios() {
-		s := must(base.under(t.Context(), scenario))(t)
+		s := testenv.Must(base.under(t.Context(), scenario))
 		for check, limit := range map[string]float64{"goods_market": 1e-8, "final_wealth": 1e-8, "end_gap": 1e-6} {
 			for _, path := range []string{"baseline", "reform"} {
-				near(t, scenario.label()+" "+check, must(s.Accuracy().Value(check, path))(t), 0, limit)
+				testenv.Near(t, scenario.label()+" "+check, testenv.Must(testenv.Must(s.Accuracy(t.Context())).Value(check, path)), 0, limit)
 			}
 		}
 		if scenario.Duration == transitory {
-			near(t, "final interest", s.Reform.End.Interest, s.Baseline.End.Interest, 1e-12)
+			testenv.Near(t, "final interest", s.Reform.End.Interest, s.Baseline.End.Interest, 1e-12)
 		}
 		for year := range 60 { // the newborn of a year are the children of those who come of age in it
 			way := min(float64(year)/20, 1)
@@ -88,7 +71,7 @@ func TestEveryScenarioClearsAndSettles(t *testing.T) {
 			if year >= 20 {
 				parents = s.Reform.Periods[year-20].Births
 			}
-			near(t, "fertility", 2*s.Reform.Periods[year].Births/parents, 1.44*math.Pow(1+scenario.Change, way), 1e-10)
+			testenv.Near(t, "fertility", 2*s.Reform.Periods[year].Births/parents, 1.44*math.Pow(1+scenario.Change, way), 1e-10)
 		}
 		if _, pure, _ := s.params.target(); !pure && scenario.Duration == permanent {
 			mixed = append(mixed, fmt.Sprint(scenario.Change, " ", scenario.Margin))
@@ -100,61 +83,61 @@ func TestEveryScenarioClearsAndSettles(t *testing.T) {
 }
 
 func TestNoReformIsWorthNothing(t *testing.T) {
-	s := must(Solve(t.Context(), with(t, "change=0", "mortality_2060=1")))(t)
+	s := testenv.Must(Solve(t.Context(), with(t, "change=0", "mortality_2060=1")))
 	for _, w := range []olg.Worth{s.Gain.PerAdult, s.Gain.Aggregate, s.Gain.PerHead} {
-		near(t, "gain", math.Abs(w.OfOutput)+math.Abs(w.PerBirth), 0, 1e-12)
+		testenv.Near(t, "gain", math.Abs(w.OfOutput)+math.Abs(w.PerBirth), 0, 1e-12)
 	}
-	near(t, "welfare", must(olg.Welfare(s.Baseline, s.Reform))(t).Overall, 0, 1e-12)
+	testenv.Near(t, "welfare", testenv.Must(olg.Welfare(s.Baseline, s.Reform)).Overall, 0, 1e-12)
 	for _, a := range s.Reform.Periods {
-		near(t, "interest", a.Interest, 0.065/0.81, 1e-10)
-		near(t, "spending", a.Spending/a.Output, 0.2, 1e-10)
+		testenv.Near(t, "interest", a.Interest, 0.065/0.81, 1e-10)
+		testenv.Near(t, "spending", a.Spending/a.Output, 0.2, 1e-10)
 	}
 }
 
 func sameGains(t *testing.T, setting string, tolerance float64) {
 	t.Helper()
-	usual, other := must(Table(t.Context(), Defaults(), "fiscal_gain"))(t), must(Table(t.Context(), with(t, setting), "fiscal_gain"))(t)
+	usual, other := testenv.Must(Table(t.Context(), Defaults(), "fiscal_gain")), testenv.Must(Table(t.Context(), with(t, setting), "fiscal_gain"))
 	largest := 0.0
 	for _, reading := range readings {
-		for i, gain := range must(other.Numbers(reading))(t) {
-			largest = max(largest, math.Abs(gain-must(usual.Numbers(reading))(t)[i]))
+		for i, gain := range testenv.Must(other.Numbers(reading)) {
+			largest = max(largest, math.Abs(gain-testenv.Must(usual.Numbers(reading))[i]))
 		}
 	}
 	t.Logf("%s moves a gain by %.2g points at most", setting, largest)
-	near(t, setting, largest, 0, tolerance)
+	testenv.Near(t, setting, largest, 0, tolerance)
 }
 
 func TestALongerHorizonMovesNoGain(t *testing.T) { sameGains(t, "horizon=600", 0.001) }
 
 func TestBothMethodsAgree(t *testing.T) {
-	fast, plain := must(Solve(t.Context(), Defaults()))(t), must(Solve(t.Context(), with(t, "method=gauss-seidel")))(t)
+	fast, plain := testenv.Must(Solve(t.Context(), Defaults())), testenv.Must(Solve(t.Context(), with(t, "method=gauss_seidel")))
 	for i, a := range fast.Reform.Periods {
-		near(t, "interest", plain.Reform.Periods[i].Interest, a.Interest, 1e-9)
+		testenv.Near(t, "interest", plain.Reform.Periods[i].Interest, a.Interest, 1e-9)
 	}
 }
 
 func TestLongBothMethodsAgreeInEveryScenario(t *testing.T) {
 	testenv.Long(t)
-	sameGains(t, "method=gauss-seidel", 1e-7)
+	sameGains(t, "method=gauss_seidel", 1e-7)
 }
 
 func TestMarginsDifferOnlyByTimeCosts(t *testing.T) {
-	table := must(Table(t.Context(), Defaults(), "sensitivity"))(t)
+	table := testenv.Must(Table(t.Context(), Defaults(), "sensitivity"))
 	for _, v := range variations {
-		gap := must(table.Value(v[0], "intensive"))(t) - must(table.Value(v[0], "extensive"))(t)
+		gap := testenv.Must(table.Value(v[0], "intensive")) - testenv.Must(table.Value(v[0], "extensive"))
 		if (math.Abs(gap) < 1e-8) != (v[1] == "time_cost=0") {
 			t.Errorf("%s: the margins differ by %g", v[0], gap)
 		}
 	}
-	if must(table.Value("retirement at 70", "phi"))(t) == must(table.Value("as given", "phi"))(t) {
+	if testenv.Must(table.Value("retirement at 70", "phi")) == testenv.Must(table.Value("as given", "phi")) {
 		t.Error("the variations are not recalibrated")
 	}
 }
 
 func TestEquivalenceScalesChangeOnlyExAnteWelfare(t *testing.T) {
-	a, b := must(Table(t.Context(), Defaults(), "welfare"))(t), must(Table(t.Context(), with(t, "varpi=0.9"), "welfare"))(t)
-	near(t, "mean", must(a.Value(2030, "mean"))(t), must(b.Value(2030, "mean"))(t), 1e-10)
-	if !(must(b.Value(2030, "ex_ante"))(t) < must(a.Value(2030, "ex_ante"))(t)-0.1) {
+	a, b := testenv.Must(Table(t.Context(), Defaults(), "welfare")), testenv.Must(Table(t.Context(), with(t, "varpi=0.9"), "welfare"))
+	testenv.Near(t, "mean", testenv.Must(a.Value(2030, "mean")), testenv.Must(b.Value(2030, "mean")), 1e-10)
+	if !(testenv.Must(b.Value(2030, "ex_ante")) < testenv.Must(a.Value(2030, "ex_ante"))-0.1) {
 		t.Error("dearer children must lower the ex ante gain")
 	}
 }
@@ -163,14 +146,14 @@ func TestRandomMixes(t *testing.T) {
 	for _, change := range []string{"-0.6", "0.3", "0.6"} {
 		p, random := with(t, "change="+change), numeric.Stream(3)
 		for range 200 {
-			s := must(p.randomTarget(random))(t)
-			near(t, "fertility", s.dot(p.children()), 1.44*(1+p.Change), 1e-12)
-			near(t, "shares", s.dot(mix{1, 1, 1, 1})+min(slices.Min(s[:]), 0), 1, 1e-12)
+			s := testenv.Must(p.randomTarget(random))
+			testenv.Near(t, "fertility", s.dot(p.children()), 1.44*(1+p.Change), 1e-12)
+			testenv.Near(t, "shares", s.dot(mix{1, 1, 1, 1})+min(slices.Min(s[:]), 0), 1, 1e-12)
 		}
 	}
 	draws := func(workers int, seed uint64) []float64 {
 		ctx := run.WithSeed(run.WithWorkers(t.Context(), workers), seed)
-		return must(must(Table(ctx, with(t, "draws=4"), "draws"))(t).Numbers("per_adult"))(t)
+		return testenv.Must(testenv.Must(Table(ctx, with(t, "draws=4"), "draws")).Numbers("per_adult"))
 	}
 	if first := draws(1, 1); !slices.Equal(first, draws(3, 1)) || slices.Equal(first, draws(1, 2)) {
 		t.Error("the draws must depend on the seed and not on the workers")
@@ -178,11 +161,11 @@ func TestRandomMixes(t *testing.T) {
 }
 
 func TestSimulatedHouseholds(t *testing.T) {
-	s := must(Solve(t.Context(), Defaults()))(t)
-	panel := must(s.Simulate(t.Context(), 4000))(t)
-	near(t, "childless", float64(panel.Where("age", 21).Where("family", familyNames[0]).Len())/4000, 0.35, 0.03)
+	s := testenv.Must(Solve(t.Context(), Defaults()))
+	panel := testenv.Must(s.Simulate(t.Context(), 4000))
+	testenv.Near(t, "childless", float64(panel.Where("age", 21).Where("family", familyNames[0]).Len())/4000, 0.35, 0.03)
 	// These households reach 40 only in 2053, so nearly all their deaths are at the final rates.
-	near(t, "adult years", float64(panel.Len())/4000, must(s.economy.Demography.LifeExpectancy(20, 46))(t)+0.5, 0.8)
+	testenv.Near(t, "adult years", float64(panel.Len())/4000, testenv.Must(s.economy.Demography.LifeExpectancy(20, 46))+0.5, 0.8)
 	if _, err := s.Simulate(t.Context(), 0); err == nil {
 		t.Error("no households must be an error")
 	}
@@ -192,7 +175,7 @@ func TestEstimateTakesTargets(t *testing.T) {
 	estimate := func(name string, value float64) ([]*frame.Frame, error) {
 		return Estimate(t.Context(), Defaults(), paper.Estimation{Data: []*frame.Frame{frame.Build("target", "value").Add(name, value).Frame()}})
 	}
-	near(t, "hours", must(must(estimate("hours", 0.5))(t)[1].Value("hours_pct", "calibrated"))(t), 50, 1e-8)
+	testenv.Near(t, "hours", testenv.Must(testenv.Must(estimate("hours", 0.5))[1].Value("hours_pct", "calibrated")), 50, 1e-8)
 	_, unknown := estimate("hour", 0.5)
 	_, percent := estimate("hours", 56.8)
 	if unknown == nil || percent == nil {
@@ -214,22 +197,22 @@ func TestSettingsThatCannotWorkAreExplained(t *testing.T) {
 func TestEveryExhibit(t *testing.T) {
 	p := with(t, "draws=3", "horizon=200")
 	for _, table := range Paper.Tables {
-		if must(Table(t.Context(), p, table.Name))(t).Len() == 0 {
+		if testenv.Must(Table(t.Context(), p, table.Name)).Len() == 0 {
 			t.Errorf("table %s is empty", table.Name)
 		}
 	}
 	for _, figure := range Paper.Figures {
-		if svg := must(must(Figure(t.Context(), p, figure.Name))(t).SVG())(t); strings.Contains(svg, "NaN") {
+		if svg := testenv.Must(testenv.Must(Figure(t.Context(), p, figure.Name)).SVG()); strings.Contains(svg, "NaN") {
 			t.Errorf("figure %s has a NaN", figure.Name)
 		}
 	}
 }
 
-func TestScorecard(t *testing.T) { scoretest.Guard(t, must(Scorecard(t.Context()))(t)) }
+func TestScorecard(t *testing.T) { scoretest.Guard(t, testenv.Must(Scorecard(t.Context()))) }
 
 func TestLongEveryParameterSolvesAtItsBounds(t *testing.T) {
 	testenv.Long(t)
-	for _, info := range must(param.List(Defaults()))(t) {
+	for _, info := range testenv.Must(param.List(Defaults())) {
 		if math.IsNaN(info.Value) || math.IsInf(info.Max, 0) {
 			continue
 		}
@@ -241,7 +224,7 @@ func TestLongEveryParameterSolvesAtItsBounds(t *testing.T) {
 				t.Errorf("%s = %g: %v", info.Name, value, err)
 				continue
 			}
-			near(t, info.Name, must(s.Accuracy().Value("goods_market", "reform"))(t), 0, 1e-8)
+			testenv.Near(t, info.Name, testenv.Must(testenv.Must(s.Accuracy(t.Context())).Value("goods_market", "reform")), 0, 1e-8)
 		}
 	}
 }

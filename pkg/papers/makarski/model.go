@@ -43,7 +43,7 @@ func (p Params) uncalibrated() olg.Economy {
 		families[k].Share = families[k].Share[:1]
 	}
 	pension := olg.Pension{Scheme: olg.Notional, Contribution: olg.Schedule{p.Contribution}}
-	if p.IndexTwice {
+	if p.IndexAsPrinted {
 		pension.Bonus = p.Growth
 	}
 	return olg.Economy{
@@ -96,7 +96,7 @@ func Economies(ctx context.Context, p Params) (baseline, reform olg.Economy, err
 
 func (p Params) settings() olg.Settings {
 	s := olg.Settings{Periods: p.Horizon - 1}
-	if p.Method == "gauss-seidel" {
+	if p.Method == "gauss_seidel" {
 		s.Method = olg.GaussSeidel
 	}
 	return s

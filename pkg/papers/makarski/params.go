@@ -19,7 +19,7 @@ type Params struct {
 	ConsumptionTax float64 `param:"tau_c" range:"[0,0.4]" unit:"share" meaning:"tax on consumption"`
 	CapitalTax     float64 `param:"tau_k" range:"[0,0.4]" unit:"share" meaning:"tax on interest"`
 	Debt           float64 `param:"debt" range:"[0,1.5]" unit:"share of GDP" meaning:"government debt"`
-	IndexTwice     bool    `param:"index_as_printed" meaning:"index pensions as equation (8) prints it, which counts productivity growth twice"`
+	IndexAsPrinted bool    `param:"index_as_printed" meaning:"index pensions as equation (8) prints it, which counts productivity growth twice"`
 
 	Calibrate  bool    `param:"calibrate" meaning:"find phi, beta and d from the targets; false takes the printed values, which miss them"`
 	Phi        float64 `param:"phi" range:"[0,2]" meaning:"weight of leisure as printed; used only if calibrate is false"`
@@ -48,7 +48,7 @@ type Params struct {
 	Hazard     float64 `param:"mortality_2060" range:"[0.2,1.5]" unit:"multiple" meaning:"death rates from 2060, relative to 2014 (our choice)"`
 
 	Horizon int    `param:"horizon" range:"[200,1000]" unit:"years" meaning:"length of the transition, 2014 included"`
-	Method  string `param:"method" choices:"anderson|gauss-seidel" meaning:"how transitions are iterated; the paper uses gauss-seidel"`
+	Method  string `param:"method" choices:"anderson|gauss_seidel" meaning:"how transitions are iterated; the paper uses gauss_seidel"`
 	Draws   int    `param:"draws" range:"[2,5000]" meaning:"random family compositions behind the bands"`
 }
 

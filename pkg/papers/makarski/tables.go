@@ -10,17 +10,6 @@ import (
 
 const ours = "These results are hearth's: the paper prints none."
 
-// fromSolution makes an exhibit of the scenario in the parameters.
-func fromSolution[T any](exhibit func(*Solution) T) func(context.Context, Params) (T, error) {
-	return func(ctx context.Context, p Params) (made T, err error) {
-		s, err := Solve(ctx, p)
-		if err != nil {
-			return made, err
-		}
-		return exhibit(s), nil
-	}
-}
-
 // byScenario makes a table with a row for each of the 16 scenarios.
 func byScenario(note string, names []string, values func(outcome) []any) func(context.Context, Params) (*frame.Frame, error) {
 	return func(ctx context.Context, p Params) (*frame.Frame, error) {

@@ -30,7 +30,7 @@ func TestSurveyRevealsWhatMadeIt(t *testing.T) {
 	}
 	truth, p := Defaults(), Defaults()
 	p.Man, p.Woman, p.LowLow = Mincer{}, Mincer{}, Entrants{Count: 1}
-	survey, _, err := cleanSurvey(must(syntheticSurvey(t.Context(), truth)))
+	survey, _, err := cleanSurvey(testenv.Must(syntheticSurvey(t.Context(), truth)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,8 +38,8 @@ func TestSurveyRevealsWhatMadeIt(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, name := range must(wages.Texts("parameter")) {
-		if got, want := must(param.Lookup(p, name)).Value, must(param.Lookup(truth, name)).Value; !(math.Abs(got-want) < 4*must(wages.Value(name, "se"))) {
+	for _, name := range testenv.Must(wages.Texts("parameter")) {
+		if got, want := testenv.Must(param.Lookup(p, name)).Value, testenv.Must(param.Lookup(truth, name)).Value; !(math.Abs(got-want) < 4*testenv.Must(wages.Value(name, "se"))) {
 			t.Errorf("%s is %v, want %v", name, got, want)
 		}
 	}
@@ -49,7 +49,7 @@ func TestSurveyRevealsWhatMadeIt(t *testing.T) {
 }
 
 func TestBadSurveysAreRefused(t *testing.T) {
-	survey := must(syntheticSurvey(t.Context(), small()))
+	survey := testenv.Must(syntheticSurvey(t.Context(), small()))
 	scaled := func(column string, by float64) *frame.Frame {
 		return survey.Derive(column, func(r frame.Row) float64 { return by * r.Number(column) })
 	}
@@ -72,15 +72,15 @@ func TestLongEstimateFitsAtLeastAsWellAsItsStart(t *testing.T) {
 	testenv.Long(t)
 	p := small()
 	p.Search = "coordinate"
-	survey := must(syntheticSurvey(t.Context(), p)).Between("age", 43, 44).Select(requiredColumns...)
+	survey := testenv.Must(syntheticSurvey(t.Context(), p)).Between("age", 43, 44).Select(requiredColumns...)
 	start := p.displaced(1)
-	tables := must(Estimate(t.Context(), start, paper.Estimation{Data: []*frame.Frame{survey}}))
+	tables := testenv.Must(Estimate(t.Context(), start, paper.Estimation{Data: []*frame.Frame{survey}}))
 	_, sampled, _ := syntheticTargets(t.Context(), p)
 	lossAt := func(p Params) float64 {
-		return squaredDistance(must(sampled.Of(byEducation(must(modelMoments(t.Context(), p))))), sampled.Values)
+		return squaredDistance(testenv.Must(sampled.Of(byEducation(testenv.Must(modelMoments(t.Context(), p))))), sampled.Values)
 	}
 	fitted := start
-	if err := param.SetNumbers(&fitted, estimatedNames, must(tables[0].Numbers("estimate"))); err != nil {
+	if err := param.SetNumbers(&fitted, estimatedNames, testenv.Must(tables[0].Numbers("estimate"))); err != nil {
 		t.Fatal(err)
 	}
 	if got := lossAt(fitted); !(got < lossAt(start) && got < 2*lossAt(p)) {
@@ -92,7 +92,7 @@ var updateRecords = flag.Bool("update-records", false, "store the slow tables an
 
 func sameRow(t *testing.T, stored *frame.Frame, key, column string, got float64) {
 	t.Helper()
-	if want := must(stored.Value(key, column)); math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
+	if want := testenv.Must(stored.Value(key, column)); math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
 		t.Errorf("%s, %s is %v and the stored copy has %v; store it anew with HEARTH_STUDIES=1 go test -run Records -update-records", key, column, got, want)
 	}
 }
@@ -101,17 +101,17 @@ func TestStudyRecords(t *testing.T) {
 	testenv.Study(t)
 	for _, name := range []string{"robustness", "recovery"} {
 		t.Run(name, func(t *testing.T) {
-			fresh := must(Table(t.Context(), Defaults(), name))
+			fresh := testenv.Must(Table(t.Context(), Defaults(), name))
 			if *updateRecords {
 				if err := atomicfile.Stream("recorded/"+name+".csv", func(w io.Writer) error { return fresh.Write(w, "csv") }); err != nil {
 					t.Fatal(err)
 				}
 				return
 			}
-			stored := must(Table(t.Context(), Defaults(), name+"_recorded"))
-			for _, key := range must(fresh.Texts(fresh.Names()[0])) {
+			stored := testenv.Must(Table(t.Context(), Defaults(), name+"_recorded"))
+			for _, key := range testenv.Must(fresh.Texts(fresh.Names()[0])) {
 				for _, column := range fresh.Names()[1:] {
-					sameRow(t, stored, key, column, must(fresh.Value(key, column)))
+					sameRow(t, stored, key, column, testenv.Must(fresh.Value(key, column)))
 				}
 			}
 		})
@@ -121,17 +121,17 @@ func TestStudyRecords(t *testing.T) {
 // A change to the model would show in the stored table's first row, which costs no extra solve.
 func TestLongStoredRobustnessIsCurrent(t *testing.T) {
 	testenv.Long(t)
-	stored := must(Table(t.Context(), Defaults(), "robustness_recorded"))
-	if !slices.Equal(must(stored.Texts("variation")), variations) {
+	stored := testenv.Must(Table(t.Context(), Defaults(), "robustness_recorded"))
+	if !slices.Equal(testenv.Must(stored.Texts("variation")), variations) {
 		t.Error("the stored table has other variations")
 	}
-	for i, value := range must(fullSize().headline(t.Context())) {
+	for i, value := range testenv.Must(fullSize().headline(t.Context())) {
 		sameRow(t, stored, unchanged, robustnessColumns[i+1], value.(float64))
 	}
 }
 
 func BenchmarkLoss(b *testing.B) {
 	for b.Loop() {
-		must(modelMoments(b.Context(), Defaults()))
+		testenv.Must(modelMoments(b.Context(), Defaults()))
 	}
 }

@@ -24,15 +24,15 @@ func describe(solve solver) *paper.Spec[Params] {
 		},
 		Defaults: Defaults,
 		Tables: []paper.Table[Params]{
-			{Name: "effects", Title: "Effects of each scenario on the first cohort", Make: solved(solve, (*Solution).Effects)},
-			{Name: "accuracy", Title: "Market clearing and grid limits", Make: solved(solve, (*Solution).Accuracy)},
-			{Name: "T6", Title: "Table 6: size and location of homes, by education", Make: solved(solve, (*Solution).table6)},
-			{Name: "T7", Title: "Table 7: completed fertility, by education", Make: solved(solve, (*Solution).table7)},
-			{Name: "T8", Title: "Table 8: size and location of homes, by number of children", Make: solved(solve, (*Solution).table8)},
-			{Name: "sorting_errors", Title: "Tables 6 and 8 with Monte Carlo errors", Make: solved(solve, (*Solution).sortingErrors)},
-			{Name: "prices", Title: "House prices over time", Make: solved(solve, (*Solution).pricePaths)},
-			{Name: "timing", Title: "Earlier births or more births?", Make: solved(solve, (*Solution).timing)},
-			{Name: "welfare", Title: "Welfare and consumption, by education", Make: solved(solve, (*Solution).welfare)},
+			{Name: "effects", Title: "Effects of each scenario on the first cohort", Make: paper.FromSolution(solve, (*Solution).Effects)},
+			paper.AccuracyTable("Market clearing and grid limits", solve),
+			{Name: "T6", Title: "Table 6: size and location of homes, by education", Make: paper.FromSolution(solve, (*Solution).table6)},
+			{Name: "T7", Title: "Table 7: completed fertility, by education", Make: paper.FromSolution(solve, (*Solution).table7)},
+			{Name: "T8", Title: "Table 8: size and location of homes, by number of children", Make: paper.FromSolution(solve, (*Solution).table8)},
+			{Name: "sorting_errors", Title: "Tables 6 and 8 with Monte Carlo errors", Make: paper.FromSolution(solve, (*Solution).sortingErrors)},
+			{Name: "prices", Title: "House prices over time", Make: paper.FromSolution(solve, (*Solution).pricePaths)},
+			{Name: "timing", Title: "Earlier births or more births?", Make: paper.FromSolution(solve, (*Solution).timing)},
+			{Name: "welfare", Title: "Welfare and consumption, by education", Make: paper.FromSolution(solve, (*Solution).welfare)},
 			{Name: "fixed_prices", Title: "Completed fertility at the estimation prices", Make: fixedPriceChildren},
 			{Name: "fixed_price_effects", Title: "Effects of each scenario at fixed prices",
 				Make: func(ctx context.Context, p Params) (*frame.Frame, error) { return FixedPriceEffects(ctx, p) }},
@@ -52,17 +52,17 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "F10", Title: "Figure 10: which moments identify which parameters", Make: figure10},
 			{Name: "F11", Title: "Figure 11: the loss along each parameter", Make: figure11},
 			{Name: "F12", Title: "Figure 12: the life cycle at fixed prices", Make: figure12},
-			{Name: "F13", Title: "Figure 13: house prices against the baseline", Make: solved(solve, (*Solution).figure13)},
-			{Name: "F14", Title: "Figure 14: final housing outcomes", Make: solved(solve, (*Solution).figure14)},
-			{Name: "F15", Title: "Figure 15: homes and tenure, by education", Make: solved(solve, (*Solution).figure15)},
-			{Name: "F16", Title: "Figure 16: children against the baseline, by desired number", Make: solved(solve, (*Solution).figure16)},
-			{Name: "F17", Title: "Figure 17: children against the baseline, by education", Make: solved(solve, (*Solution).figure17)},
-			{Name: "F18", Title: "Figure 18: homes by number of children and education", Make: solved(solve, (*Solution).figure18)},
-			{Name: "F19", Title: "Figure 19: welfare, consumption and fertility", Make: solved(solve, (*Solution).figure19)},
-			{Name: "FA5", Title: "Figure A5: housing over the life cycle", Make: solved(solve, (*Solution).figureA5)},
-			{Name: "FA6", Title: "Figure A6: children, consumption and savings over the life cycle", Make: solved(solve, (*Solution).figureA6)},
-			{Name: "FA8", Title: "Figure A8: house prices", Make: solved(solve, (*Solution).figureA8)},
-			{Name: "against_printed", Title: "Effects on completed fertility, here and in Table 7", Make: solved(solve, (*Solution).againstPrinted)},
+			{Name: "F13", Title: "Figure 13: house prices against the baseline", Make: paper.FromSolution(solve, (*Solution).figure13)},
+			{Name: "F14", Title: "Figure 14: final housing outcomes", Make: paper.FromSolution(solve, (*Solution).figure14)},
+			{Name: "F15", Title: "Figure 15: homes and tenure, by education", Make: paper.FromSolution(solve, (*Solution).figure15)},
+			{Name: "F16", Title: "Figure 16: children against the baseline, by desired number", Make: paper.FromSolution(solve, (*Solution).figure16)},
+			{Name: "F17", Title: "Figure 17: children against the baseline, by education", Make: paper.FromSolution(solve, (*Solution).figure17)},
+			{Name: "F18", Title: "Figure 18: homes by number of children and education", Make: paper.FromSolution(solve, (*Solution).figure18)},
+			{Name: "F19", Title: "Figure 19: welfare, consumption and fertility", Make: paper.FromSolution(solve, (*Solution).figure19)},
+			{Name: "FA5", Title: "Figure A5: housing over the life cycle", Make: paper.FromSolution(solve, (*Solution).figureA5)},
+			{Name: "FA6", Title: "Figure A6: children, consumption and savings over the life cycle", Make: paper.FromSolution(solve, (*Solution).figureA6)},
+			{Name: "FA8", Title: "Figure A8: house prices", Make: paper.FromSolution(solve, (*Solution).figureA8)},
+			{Name: "against_printed", Title: "Effects on completed fertility, here and in Table 7", Make: paper.FromSolution(solve, (*Solution).againstPrinted)},
 			{Name: "allowance_by_age", Title: "Extra children from the allowance at fixed prices", Make: allowanceByAge},
 		},
 		Score:     Scorecard,
@@ -71,23 +71,12 @@ func describe(solve solver) *paper.Spec[Params] {
 	}
 }
 
-// solved makes an exhibit from a view of the six scenarios.
-func solved[T any](solve solver, view func(*Solution) T) func(context.Context, Params) (T, error) {
-	return func(ctx context.Context, p Params) (exhibit T, err error) {
-		sol, err := solve(ctx, p)
-		if err != nil {
-			return exhibit, err
-		}
-		return view(sol), nil
-	}
-}
-
-// Table computes one of the tables that Paper lists, such as "T7" or "robustness".
+// Table computes one of the tables that Paper.Contents lists, such as "T7" or "robustness".
 func Table(ctx context.Context, p Params, name string) (*frame.Frame, error) {
 	return Paper.Table(ctx, p, name)
 }
 
-// Figure draws one of the figures that Paper lists: "F9" to "F19", "FA5", "FA6" or "FA8".
+// Figure draws one of the figures that Paper.Contents lists: "F9" to "F19", "FA5", "FA6" or "FA8".
 func Figure(ctx context.Context, p Params, name string) (*chart.Chart, error) {
 	return Paper.Figure(ctx, p, name)
 }

@@ -169,4 +169,4 @@ func (p Params) WithReading(reading string) Params {
 }
 
 // ApplyPreset implements param.Presetter.
-func (p *Params) ApplyPreset(string) { *p = p.WithReading(p.Reading) }
+func (p *Params) ApplyPreset() { *p = p.WithReading(p.Reading) }

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 )
 
@@ -103,7 +104,7 @@ func TestTinyCaseEqualsEnumeration(t *testing.T) {
 			for _, savings := range h.grid[count(!s.Home.Owned):] {
 				at := state{Status: s, Type: 2 + k%2, Shock: (i + k) % jobStates, Savings: savings}
 				want, values := tree(h, 0, at)
-				got, d := must(sol.Value(0, at)), must(sol.Decide(0, at))
+				got, d := testenv.Must(sol.Value(0, at)), testenv.Must(sol.Decide(0, at))
 				if chosen, allowed := values[wholePlan{d.Choice, d.Saved}]; !(math.Abs(got-want) < 1e-10) || !allowed || chosen != want {
 					t.Fatalf("reading %d, %+v: value %v by %+v, which enumeration values at %v against its best, %v", i, at, got, d, chosen, want)
 				}
@@ -129,7 +130,7 @@ func TestSimulatedHouseholdsKeepEveryRule(t *testing.T) {
 	var decisions, stranded, claims, loans atomic.Int64
 	for seed := range 7 {
 		var broken atomic.Value
-		must(must(solveTown(t.Context(), randomEconomy(seed))).simulate(t.Context(), [2]float64{0.03, 0.04}, func(h *household, at prices, d decision) {
+		testenv.Must(testenv.Must(solveTown(t.Context(), randomEconomy(seed))).simulate(t.Context(), [2]float64{0.03, 0.04}, func(h *household, at prices, d decision) {
 			decisions.Add(1)
 			claims.Add(int64(count(d.Choice.Claim)))
 			loans.Add(int64(count(d.Saved < 0 && d.Savings >= 0)))
@@ -166,14 +167,14 @@ func TestOptionalAllowanceLowersNoValue(t *testing.T) {
 		without.Allowance = Allowance{}
 		at := []prices{{350, 250}, {200, 50}, {300, 100}, {700, 150}, {400, 300}}[seed%5]
 		offered, plain := newHousehold(with, education(seed%4), false), newHousehold(without, education(seed%4), false)
-		after := must(lifecycle.SolveDiscrete(t.Context(), offered.model(at), lifecycle.DiscreteSettings{}))
-		before := must(lifecycle.SolveDiscrete(t.Context(), plain.model(at), lifecycle.DiscreteSettings{}))
+		after := testenv.Must(lifecycle.SolveDiscrete(t.Context(), offered.model(at), lifecycle.DiscreteSettings{}))
+		before := testenv.Must(lifecycle.SolveDiscrete(t.Context(), plain.model(at), lifecycle.DiscreteSettings{}))
 		gains, losses := 0, 0
 		for _, s := range plain.statuses {
 			for _, savings := range plain.grid {
 				for i := range periods * jobStates * len(desiredShares) {
 					period, state := i/16, state{Status: s, Type: i & 3, Shock: i >> 2 & 3, Savings: savings}
-					gain := must(after.Value(period, state)) - must(before.Value(period, state))
+					gain := testenv.Must(after.Value(period, state)) - testenv.Must(before.Value(period, state))
 					if gains += count(gain > 1e-9); !(gain > -1e-9) {
 						if losses++; losses == 1 {
 							t.Errorf("seed %d at %v: %+v loses %v in period %d", seed, at, state, -gain, period)

@@ -41,7 +41,7 @@ func Lives(ctx context.Context, p Params, scenario string, households int) (*fra
 	shares := p.educationShares()
 	columns := []string{"age", "male_high", "female_high", "desired", "male_jobless", "female_jobless", "children",
 		"large", "rural", "owned", "savings", "claimed", "consumption", "tries", "feasible"}
-	return lifecycle.Panel(ctx, households, periods+1, columns, func(_ int, random *rand.Rand, rows *lifecycle.Recorder) error {
+	return lifecycle.SimulatePanel(ctx, households, periods+1, columns, func(_ int, random *rand.Rand, rows *lifecycle.Recorder) error {
 		g := groups[numeric.Pick(shares[:], random.Float64())]
 		point, err := g.policies[0].Locate(g.entering.Draw(random))
 		record := func(t int, at state, consumption, tries, feasible float64) {

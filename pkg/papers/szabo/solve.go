@@ -78,7 +78,7 @@ func (sol *Solution) under(name string) *outcome {
 
 // Accuracy says how far each scenario is from clearing, and how often households
 // and prices meet the limits of the model and its grids.
-func (sol *Solution) Accuracy() *frame.Frame {
+func (sol *Solution) Accuracy(context.Context) (*frame.Frame, error) {
 	table := frame.Build("scenario", "gap_central_m2", "gap_rural_m2", "largest_gap_m2", "new_supply_m2", "price_at_edge",
 		"no_feasible_choice", "negative_utility", "savings_at_top", "savings_at_bottom", "children_se")
 	for i, o := range sol.outcomes {
@@ -103,7 +103,7 @@ func (sol *Solution) Accuracy() *frame.Frame {
 	}
 	return table.Frame().Decimals(3).Decimals(0, "gap_central_m2", "gap_rural_m2", "largest_gap_m2", "new_supply_m2").
 		Titled("Accuracy").Noted("Gaps are absolute excess demand in a period, on average and at worst, beside new supply in both locations. " +
-		"Shares are of prices, then of the first cohort's decisions. Plans are exact on the savings grid. children_se is the Monte Carlo error of completed fertility.")
+		"Shares are of prices, then of the first cohort's decisions. Plans are exact on the savings grid. children_se is the Monte Carlo error of completed fertility."), nil
 }
 
 // Effects gives each scenario's effect on the first cohort, with Monte Carlo errors:

@@ -26,12 +26,12 @@ func small() Params {
 	return p
 }
 
-var fullSize = sync.OnceValue(func() *Solution { return must(Solve(context.Background(), Defaults())) })
+var fullSize = sync.OnceValue(func() *Solution { return testenv.Must(Solve(context.Background(), Defaults())) })
 
 func TestLongScorecard(t *testing.T) {
 	testenv.Long(t)
 	sol := fullSize()
-	scoretest.Guard(t, must(sol.scorecard()))
+	scoretest.Guard(t, testenv.Must(sol.scorecard()))
 	card := score.New("szabo", published)
 	for _, c := range []struct {
 		name  string
@@ -39,9 +39,9 @@ func TestLongScorecard(t *testing.T) {
 		most  float64
 	}{{"T6", sol.table6(), 0.030}, {"T7", sol.table7(), 0.108}, {"T8", sol.table8(), 0.057}} {
 		printed, miss := card.Printed(c.name), 0.0
-		for _, row := range must(printed.Texts("row")) {
+		for _, row := range testenv.Must(printed.Texts("row")) {
 			for _, name := range Scenarios() {
-				miss += math.Abs(must(printed.Value(row, name))-must(c.table.Value(row, name))) / float64(printed.Len()*len(scenarios))
+				miss += math.Abs(testenv.Must(printed.Value(row, name))-testenv.Must(c.table.Value(row, name))) / float64(printed.Len()*len(scenarios))
 			}
 		}
 		if t.Logf("%s: mean absolute error %.4f", c.name, miss); !(miss <= c.most) {
@@ -51,11 +51,11 @@ func TestLongScorecard(t *testing.T) {
 }
 
 func TestResultsDoNotDependOnWorkers(t *testing.T) {
-	one, three := must(Solve(run.WithWorkers(t.Context(), 1), small())), must(Solve(run.WithWorkers(t.Context(), 3), small()))
+	one, three := testenv.Must(Solve(run.WithWorkers(t.Context(), 1), small())), testenv.Must(Solve(run.WithWorkers(t.Context(), 3), small()))
 	if !reflect.DeepEqual(one.outcomes, three.outcomes) {
 		t.Error("one worker and three disagree")
 	}
-	alone := must(SolveScenarios(t.Context(), small(), "extra_supply"))
+	alone := testenv.Must(SolveScenarios(t.Context(), small(), "extra_supply"))
 	if !reflect.DeepEqual(alone.under("extra_supply"), one.under("extra_supply")) || reflect.DeepEqual(alone.outcomes[0], alone.outcomes[1]) {
 		t.Error("extra supply depends on which other scenarios are solved, or does nothing")
 	}
@@ -68,7 +68,7 @@ func TestScenariosShareTheirLuck(t *testing.T) {
 	for _, group := range p.entrants() {
 		group.Children = 0
 	}
-	sol := must(SolveScenarios(t.Context(), p, "allowance"))
+	sol := testenv.Must(SolveScenarios(t.Context(), p, "allowance"))
 	if !reflect.DeepEqual(sol.outcomes[0], sol.outcomes[1]) {
 		t.Error("an empty policy changed the simulation")
 	}
@@ -78,13 +78,13 @@ func TestScenariosShareTheirLuck(t *testing.T) {
 func TestMarketSimulationAgreesWithExactDistribution(t *testing.T) {
 	p := economyOf(Defaults(), "allowance")
 	p.PricePoints, p.SavingsPoints, p.Runs = 2, 11, 60
-	town := must(solveTown(t.Context(), p))
-	town.market = must(lifecycle.NewDiscreteMarket([][]float64{{350}, {250}}, nil))
+	town := testenv.Must(solveTown(t.Context(), p))
+	town.market = testenv.Must(lifecycle.NewDiscreteMarket([][]float64{{350}, {250}}, nil))
 	for i := range town.groups {
-		town.groups[i].policies = []*policy{must(town.groups[i].solve(t.Context(), p.fixedPrices()))}
+		town.groups[i].policies = []*policy{testenv.Must(town.groups[i].solve(t.Context(), p.fixedPrices()))}
 	}
-	o := must(town.simulate(t.Context(), [2]float64{}, nil))
-	for e, life := range must(atFixedPrices(t.Context(), p))[:2] {
+	o := testenv.Must(town.simulate(t.Context(), [2]float64{}, nil))
+	for e, life := range testenv.Must(atFixedPrices(t.Context(), p))[:2] {
 		final := life.ByPeriod[p.reportPeriod()]
 		for name, c := range map[string]struct {
 			measure func(*family) float64
@@ -96,16 +96,16 @@ func TestMarketSimulationAgreesWithExactDistribution(t *testing.T) {
 			}
 		}
 	}
-	panel := must(Lives(t.Context(), Defaults(), "baseline", 5000))
-	exact := must(must(FixedPriceEffects(t.Context(), Defaults(), "baseline")).Value("baseline", "children"))
-	if got := must(panel.MeanBy("age").Value(43, "children")); !(math.Abs(got-exact) < 0.04) {
+	panel := testenv.Must(Lives(t.Context(), Defaults(), "baseline", 5000))
+	exact := testenv.Must(testenv.Must(FixedPriceEffects(t.Context(), Defaults(), "baseline")).Value("baseline", "children"))
+	if got := testenv.Must(panel.MeanBy("age").Value(43, "children")); !(math.Abs(got-exact) < 0.04) {
 		t.Errorf("the panel has %v children at 43 and the exact distribution %v", got, exact)
 	}
 }
 
 func TestEveryExhibitIsMade(t *testing.T) {
 	p := small()
-	sol := must(Solve(t.Context(), p))
+	sol := testenv.Must(Solve(t.Context(), p))
 	spec := describe(func(context.Context, Params) (*Solution, error) { return sol, nil })
 	for _, table := range spec.Tables {
 		// The slow tables have tests of their own, and figures 10 and 11 draw the last two.
@@ -117,11 +117,11 @@ func TestEveryExhibitIsMade(t *testing.T) {
 		}
 	}
 	for _, figure := range Paper.Figures {
-		if _, err := must(spec.Figure(t.Context(), p, figure.Name)).SVG(); err != nil {
+		if _, err := testenv.Must(spec.Figure(t.Context(), p, figure.Name)).SVG(); err != nil {
 			t.Errorf("figure %s: %v", figure.Name, err)
 		}
 	}
-	card := must(sol.scorecard())
+	card := testenv.Must(sol.scorecard())
 	if printed := strings.Count(published, "\n") - 1; card.Len()-score.Claims(card).Len() != printed {
 		t.Errorf("the scorecard does not cover the %d printed numbers", printed)
 	}
@@ -129,7 +129,7 @@ func TestEveryExhibitIsMade(t *testing.T) {
 
 func TestStudyEveryParameterAtItsBounds(t *testing.T) {
 	testenv.Study(t)
-	for _, info := range must(param.List(small())) {
+	for _, info := range testenv.Must(param.List(small())) {
 		if math.IsNaN(info.Value) {
 			continue
 		}
@@ -163,6 +163,6 @@ func TestBadRequestsAreRefused(t *testing.T) {
 
 func BenchmarkSixScenarios(b *testing.B) {
 	for b.Loop() {
-		must(Solve(run.WithoutCache(b.Context()), Defaults()))
+		testenv.Must(Solve(run.WithoutCache(b.Context()), Defaults()))
 	}
 }

@@ -13,19 +13,19 @@ import (
 
 var households = paper.Dataset[Params]{
 	Name: "households",
-	Columns: [][2]string{
-		{"age", "the woman's age in years; each row is one couple at one time"},
-		{"male_high", "1 if he has a degree, else 0"},
-		{"female_high", "1 if she has a degree, else 0"},
-		{"children", "number of children; more than 3 count as 3"},
-		{"large", "1 if the home has three or more rooms, else 0"},
-		{"rural", "1 if it is outside the capital, else 0"},
-		{"owned", "1 if they own it, else 0"},
-		{"mortgage", "optional: 1 if they have a mortgage, else 0"},
-		{"male_wage", "optional: his gross monthly pay in forints, missing or 0 if he has none"},
-		{"female_wage", "optional: hers"},
-		{"male_age", "optional: his age, for his wage regression; hers is used otherwise"},
-		{"household", "optional: an identifier, if a couple appears more than once"},
+	Columns: []paper.Column{
+		{Name: "age", Meaning: "the woman's age in years; each row is one couple at one time"},
+		{Name: "male_high", Meaning: "1 if he has a degree, else 0"},
+		{Name: "female_high", Meaning: "1 if she has a degree, else 0"},
+		{Name: "children", Meaning: "number of children; more than 3 count as 3"},
+		{Name: "large", Meaning: "1 if the home has three or more rooms, else 0"},
+		{Name: "rural", Meaning: "1 if it is outside the capital, else 0"},
+		{Name: "owned", Meaning: "1 if they own it, else 0"},
+		{Name: "mortgage", Meaning: "optional: 1 if they have a mortgage, else 0"},
+		{Name: "male_wage", Meaning: "optional: his gross monthly pay in forints, missing or 0 if he has none"},
+		{Name: "female_wage", Meaning: "optional: hers"},
+		{Name: "male_age", Meaning: "optional: his age, for his wage regression; hers is used otherwise"},
+		{Name: "household", Meaning: "optional: an identifier, if a couple appears more than once"},
 	},
 	Example: syntheticSurvey,
 }
@@ -62,7 +62,7 @@ func cleanSurvey(data *frame.Frame) (clean *frame.Frame, notes []string, err err
 	}
 	var used []string
 	for _, column := range households.Columns {
-		if name := column[0]; data.Has(name) {
+		if name := column.Name; data.Has(name) {
 			if err := checkColumn(data, name); err != nil {
 				return nil, nil, err
 			}

@@ -1,4 +1,4 @@
-package run
+package work
 
 import (
 	"cmp"
@@ -220,7 +220,7 @@ func (s *submission) submitArray(ctx context.Context, shares [][][]uint64) error
 	case err != nil:
 		os.RemoveAll(folder)
 		return err
-	case s.batch.abandon != nil || !s.announced:
+	case s.batch.Abandon != nil || !s.announced:
 		s.announced = true
 		fmt.Fprintf(os.Stderr, "Submitted Slurm job %s (%s), with tasks 0 to %d.\n", id, name, len(shares)-1)
 	}

@@ -4,18 +4,12 @@ import (
 	"math"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func economyOf(p Params, name string) Params {
-	chosen := must(chooseScenarios(name))
+	chosen := testenv.Must(chooseScenarios(name))
 	return chosen[len(chosen)-1].economy(p)
 }
 
@@ -32,7 +26,7 @@ func TestExactDistributionMatchesReference(t *testing.T) {
 		{"literal", "allowance", row{1.861858, 1.684925, 2.076683, 2.038988}, row{0.050454, 0.053437, 0.004734, 0.000009}, row{}},
 	} {
 		p := Defaults().WithReading(c.reading)
-		for e, life := range must(atFixedPrices(t.Context(), economyOf(p, c.scenario))) {
+		for e, life := range testenv.Must(atFixedPrices(t.Context(), economyOf(p, c.scenario))) {
 			got := life.ByPeriod[p.reportPeriod()]
 			for name, pair := range map[string][2]float64{
 				"children": {got.Children, c.children[e]}, "small central": {got.SmallCentral, c.smallCentral[e]},
@@ -50,7 +44,7 @@ func TestExactDistributionMatchesReference(t *testing.T) {
 func tiny(t *testing.T, p Params) (*household, *policy) {
 	h := newHousehold(economyOf(p, "allowance"), 0, false)
 	h.periods, h.grid = 2, []float64{-4000, 0, 8000}
-	return h, must(lifecycle.SolveDiscrete(t.Context(), h.model(tinyPrices), lifecycle.DiscreteSettings{}))
+	return h, testenv.Must(lifecycle.SolveDiscrete(t.Context(), h.model(tinyPrices), lifecycle.DiscreteSettings{}))
 }
 
 var tinyPrices = prices{200, 100}
@@ -77,7 +71,7 @@ func TestTinyCaseMatchesReference(t *testing.T) {
 	for i, p := range tinyReadings() {
 		_, sol := tiny(t, p)
 		for _, c := range cases {
-			if got := must(sol.Value(0, state{Status: c.status, Type: 2, Savings: c.savings})); !(math.Abs(got-c.want[i]) <= 1e-8) {
+			if got := testenv.Must(sol.Value(0, state{Status: c.status, Type: 2, Savings: c.savings})); !(math.Abs(got-c.want[i]) <= 1e-8) {
 				t.Errorf("reading %d, %+v: value %.9f, want %.9f", i, c.status, got, c.want[i])
 			}
 		}

@@ -1,4 +1,4 @@
-package run_test
+package work_test
 
 import (
 	"fmt"

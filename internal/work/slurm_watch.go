@@ -1,4 +1,4 @@
-package run
+package work
 
 import (
 	"context"
@@ -184,12 +184,12 @@ func (s *submission) lose(sh *share, log string) error {
 		return nil
 	}
 	reason := fmt.Sprintf("%d Slurm tasks in a row ended without a result, the last %s; %s", maxAttempts, endingText(sh.ending), advice(sh.ending, log))
-	if s.batch.abandon == nil || !s.arrived {
+	if s.batch.Abandon == nil || !s.arrived {
 		return errors.New(reason)
 	}
 	it.outcome = &Outcome{}
 	s.left--
-	return s.batch.abandon(it.input, reason)
+	return s.batch.Abandon(it.input, reason)
 }
 
 func endingText(state string) string {

@@ -1,4 +1,4 @@
-package run_test
+package work_test
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -40,7 +41,7 @@ type income struct {
 }
 
 func usersProgram(job, folder, tasks, label string) (err error) {
-	run.HurrySlurm()
+	work.HurrySlurm()
 	ctx, stop := signal.NotifyContext(run.WithSeed(context.Background(), 7), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if n, _ := strconv.Atoi(tasks); n > 0 {

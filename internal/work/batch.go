@@ -1,4 +1,4 @@
-package run
+package work
 
 import (
 	"context"
@@ -18,9 +18,9 @@ type Batch struct {
 	// Nested lets the batches that Do evaluates use the same checkpoint.
 	Nested bool
 
-	// abandon is set by a sweep, whose Do saves its own results. It records an
+	// Abandon is set by a sweep, whose Do saves its own results. It records an
 	// input that no cluster task survives.
-	abandon func(input []float64, reason string) error
+	Abandon func(input []float64, reason string) error
 }
 
 // Outcome is the result for one input of a batch.
@@ -67,9 +67,7 @@ func Evaluate(ctx context.Context, b Batch) ([]Outcome, error) {
 	if b.Name == "" {
 		saved, dispatch = nil, nil
 	}
-	if task := taskOf(ctx); task != nil && b.Population && b.Name == task.Batch {
-		task.finish(ctx, b)
-	}
+	DoShare(ctx, b)
 	outcomes := make([]Outcome, len(b.Inputs))
 	var places []int
 	left := b

@@ -1,4 +1,4 @@
-package run
+package work
 
 import (
 	"context"
@@ -101,9 +101,17 @@ func (c *cluster) replay(b Batch) ([]Outcome, error) {
 	return outcomes, nil
 }
 
-// finish does the task's share of the batch, and ends the process.
-func (t *task) finish(ctx context.Context, b Batch) {
-	if err := t.work(offCluster(WithWorkers(ctx, t.Cores)), b); err != nil {
+// InTask reports whether this process is a task of a job array.
+func InTask(ctx context.Context) bool { return taskOf(ctx) != nil }
+
+// DoShare computes this task's share of the batch and ends the process, if that is
+// the batch for which it was started. Otherwise it does nothing.
+func DoShare(ctx context.Context, b Batch) {
+	t := taskOf(ctx)
+	if t == nil || !b.Population || b.Name != t.Batch {
+		return
+	}
+	if err := t.work(OffCluster(WithWorkers(ctx, t.Cores)), b); err != nil {
 		show.Stop(err)
 	}
 	os.Exit(0)
@@ -121,7 +129,7 @@ func (t *task) work(ctx context.Context, b Batch) error {
 			continue
 		}
 		var outcome Outcome
-		if err := guarded(func(_, _ int) (err error) { outcome, err = t.evaluate(ctx, b, i); return err }, 0, 0); err != nil {
+		if err := Guarded(func(_, _ int) (err error) { outcome, err = t.evaluate(ctx, b, i); return err }, 0, 0); err != nil {
 			return err
 		}
 		if err := errors.Join(saved.record(b.Name, input, outcome), saved.file.Sync()); err != nil {

@@ -202,15 +202,15 @@ func (p *Params) grossReturn() float64 { return math.Pow(1+p.Interest, yearsPerP
 // model is the problem of a household that expects these prices to last. Its ages are periods.
 func (h *household) model(at prices) lifecycle.DiscreteModel[status, choice] {
 	return lifecycle.DiscreteModel[status, choice]{
-		Ages:     lifecycle.Ages{First: 0, Last: h.periods - 1},
-		Discount: h.Beta,
-		Statuses: h.statuses,
-		Types:    pick(h.old, 1, len(desiredShares)),
-		Shocks:   h.jobChances(),
-		Savings:  h.grid,
-		Return:   h.grossReturn(),
-		Choices:  func(t int, s status) []choice { return h.menus[t][s] },
-		Next:     h.next,
+		Ages:         lifecycle.Ages{First: 0, Last: h.periods - 1},
+		Discount:     h.Beta,
+		Statuses:     h.statuses,
+		Types:        pick(h.old, 1, len(desiredShares)),
+		ShockChances: h.jobChances(),
+		Savings:      h.grid,
+		Return:       h.grossReturn(),
+		Choices:      func(t int, s status) []choice { return h.menus[t][s] },
+		Next:         h.next,
 		Income: func(t int, s status, c choice, jobs int) float64 {
 			return h.incomes[t][s.Children][s.Home.location()][count(c.Try)][jobs]
 		},

@@ -1,5 +1,0 @@
-package catalog
-
-import "github.com/hearth-econ/hearth/pkg/papers/janicko"
-
-func init() { papers = append(papers, janicko.Paper) }
