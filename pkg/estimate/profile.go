@@ -66,7 +66,7 @@ func (m SimulatedMoments[P]) Profile(ctx context.Context, estimates P, parameter
 	if len(v.points) < 2 {
 		return nil, fmt.Errorf("%s could not be moved from its estimate. %v", parameter, v.notes)
 	}
-	return v.profile(), nil
+	return v.profile(f.space.lower, f.space.upper), nil
 }
 
 // valleyWalk refits all free parameters but the held one.

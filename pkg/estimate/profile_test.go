@@ -101,6 +101,7 @@ func TestAProfileSaysWhereItWasCutShort(t *testing.T) {
 	}
 	profile := testenv.Must(model.Profile(t.Context(), []float64{best[0] + best[1]*best[1] - math.Pow(best[1]+0.4, 2), best[1] + 0.4}, "b", 0.2))
 	testenv.Near(t, "the lower end", testenv.Must(profile.Intervals.Value("b", "low")), best[1]-0.5, 1e-9)
+	near(t, "the better point", profile.Better, best, 1e-4)
 	_, _, note := profile.Intervals.Caption()
 	for _, want := range []string{"do not reject", "stops short", "no solution", "search again"} {
 		if !strings.Contains(note, want) {
@@ -111,6 +112,19 @@ func TestAProfileSaysWhereItWasCutShort(t *testing.T) {
 	testenv.WantError(t, err, `free parameter "c"`)
 	_, err = model.Profile(t.Context(), best, "b", math.NaN())
 	testenv.WantError(t, err, "step is NaN")
+}
+
+func TestABoundCutsAnIntervalButNotItsError(t *testing.T) {
+	model := banana(numeric.Stream(1), 2, 1)
+	model.Simulate = func(_ context.Context, x []float64) ([]float64, error) { return x, nil }
+	best := model.Data.Values
+	model.Search.Bounds = map[string][2]float64{"a": {best[0] - 0.01, 100}}
+	intervals := testenv.Must(model.Profile(t.Context(), best, "b", 0.6)).Intervals
+	testenv.Near(t, "low", testenv.Must(intervals.Value("a", "low")), best[0]-0.01, 1e-12)
+	testenv.Near(t, "se", testenv.Must(intervals.Value("a", "se")), 0.02, 1e-5)
+	if _, _, note := intervals.Caption(); !strings.Contains(note, "cuts the interval of a") {
+		t.Errorf("the note is %q", note)
+	}
 }
 
 func TestAProfileResumes(t *testing.T) {

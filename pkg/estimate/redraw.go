@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	redrawStream   = 4
+	redrawStream   = -7003 // keeps these draws apart from a model's
 	maxRedrawTries = 100
 )
 

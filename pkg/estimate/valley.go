@@ -21,9 +21,13 @@ type Profile struct {
 	// Path has a row for each step, with a column for each free parameter, then loss,
 	// converged, and z: how many standard errors the step lies from the best one.
 	Path *frame.Frame
-	// Intervals has the columns parameter, estimate, low and high, which bound the 95%
-	// interval, and se, which is its longer arm over 1.96.
+	// Intervals has the columns parameter, estimate, se, low and high. The last two bound
+	// the 95% interval, within the bounds of the search. se is its longer arm over 1.96,
+	// whatever the bounds.
 	Intervals *frame.Frame
+	// Better is the free parameters at the best step, if that lies over half a standard
+	// error from the estimates: the search stopped short, and should go on from there.
+	Better []float64
 }
 
 // valley is the floor of the loss along one parameter.
@@ -125,10 +129,11 @@ func (v *valley) intervals() (low, high []float64) {
 	return low, high
 }
 
-func (v *valley) profile() *Profile {
+func (v *valley) profile(lower, upper []float64) *Profile {
 	name := v.names[v.held]
 	path := frame.Build(append(slices.Clone(v.names), "loss", "z", "converged")...)
 	var stalled []string
+	var better []float64
 	for i, p := range v.points {
 		var row []any
 		for _, x := range p.x {
@@ -139,6 +144,7 @@ func (v *valley) profile() *Profile {
 			stalled = append(stalled, fmt.Sprintf("%.4g", p.x[v.held]))
 		}
 		if p.x[v.held] == v.estimates[v.held] && math.Abs(z) > 0.5 {
+			better = v.best().x
 			v.note("The fit is better at %s = %.4g than at the estimates, by %.1f standard errors; search again from there.", name, v.best().x[v.held], math.Abs(z))
 		}
 	}
@@ -147,14 +153,22 @@ func (v *valley) profile() *Profile {
 	}
 	low, high := v.intervals()
 	intervals := frame.Build("parameter", "estimate", "se", "low", "high")
+	var cut []string
 	for j, x := range v.estimates {
-		if intervals.Add(v.names[j], x, max(x-low[j], high[j]-x)/reach95, low[j], high[j]); math.IsNaN(low[j]) {
+		intervals.Add(v.names[j], x, max(x-low[j], high[j]-x)/reach95, max(low[j], lower[j]), min(high[j], upper[j]))
+		if math.IsNaN(low[j]) {
 			v.note("Somewhere along the profile %s is not identified, so it has no interval.", v.names[j])
+		} else if j != v.held && (low[j] < lower[j] || high[j] > upper[j]) {
+			cut = append(cut, v.names[j])
 		}
+	}
+	if cut != nil {
+		v.note("A bound of the search cuts the interval of %s.", listed(cut))
 	}
 	noted := func(first string) string { return strings.Join(append([]string{first}, v.notes...), " ") }
 	return &Profile{
-		Path: path.Frame().Decimals(2, "z").Titled("The best fit at each value of " + name).Noted(noted("z is the distance from the best row, in standard errors.")),
+		Better: better,
+		Path:   path.Frame().Decimals(2, "z").Titled("The best fit at each value of " + name).Noted(noted("z is the distance from the best row, in standard errors.")),
 		Intervals: intervals.Frame().Titled("Intervals from the profile of " + name).
 			Noted(noted("low and high bound the 95% interval along the profile of " + name + "; se is its longer arm over 1.96.")),
 	}

@@ -15,6 +15,14 @@ const (
 	mostDraws   = 100_000
 )
 
+// checkDiscount allows a factor somewhat over 1, as mortality does the rest, but not a percentage.
+func checkDiscount(factor float64) error {
+	if !(factor > 0 && factor <= 2) {
+		return fmt.Errorf("Discount is %v; give a discount factor above 0 and at most 2, such as 0.96", factor)
+	}
+	return nil
+}
+
 func (m *Model) check() error {
 	if m.Forever {
 		m.Ages.Last = m.Ages.First
@@ -22,9 +30,10 @@ func (m *Model) check() error {
 	if err := m.Ages.check(); err != nil {
 		return err
 	}
+	if err := checkDiscount(m.Discount); err != nil {
+		return err
+	}
 	switch {
-	case !(m.Discount > 0) || !finite.Is(m.Discount):
-		return fmt.Errorf("Discount is %v; give a positive discount factor, such as 0.96", m.Discount)
 	case !(m.RiskAversion >= 0.05 && m.RiskAversion <= 50):
 		return fmt.Errorf("RiskAversion is %v; give a number from 0.05 to 50, where 1 is log utility", m.RiskAversion)
 	case !(m.Return > 0 || m.Return == 0 && m.Yield != nil) || !finite.Is(m.Return):

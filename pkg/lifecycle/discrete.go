@@ -153,8 +153,8 @@ func (m *DiscreteModel[S, C]) check(settings DiscreteSettings) error {
 		return errors.New("the model has no Statuses; list every status that can occur")
 	case m.Choices == nil || m.Next == nil:
 		return errors.New("the model needs both Choices and Next")
-	case !(m.Discount > 0) || math.IsInf(m.Discount, 0):
-		return fmt.Errorf("Discount is %v; give a positive discount factor, such as 0.96", m.Discount)
+	case checkDiscount(m.Discount) != nil:
+		return checkDiscount(m.Discount)
 	case !(m.Return > 0) || math.IsInf(m.Return, 0):
 		return fmt.Errorf("Return is %v; give the gross return on savings, such as 1.03", m.Return)
 	case m.Types < 0:

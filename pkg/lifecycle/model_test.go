@@ -177,6 +177,7 @@ func TestAllocationsDoNotGrowWithTheGrid(t *testing.T) {
 
 func TestMistakesAreNamed(t *testing.T) {
 	for want, spoil := range map[string]func(*lifecycle.Model){
+		"Discount is 96":      func(m *lifecycle.Model) { m.Discount = 96 },
 		"Discount":            func(m *lifecycle.Model) { m.Discount = math.NaN() },
 		"RiskAversion":        func(m *lifecycle.Model) { m.RiskAversion = 0 },
 		"Savings":             func(m *lifecycle.Model) { m.Savings = numeric.LinearGrid(1, 0, 9) },

@@ -175,6 +175,9 @@ func Table(params any) *frame.Frame {
 		if p.Choices != nil {
 			p.Meaning += " (" + strings.Join(p.Choices, ", ") + ")"
 		}
+		if len(p.Text) > 12 && !math.IsNaN(p.Value) && p.Value != math.Trunc(p.Value) { // such as 1/1.1025
+			p.Text = strconv.FormatFloat(p.Value, 'g', 8, 64)
+		}
 		table.Add(p.Name, p.Text, bound(p.Min), bound(p.Max), p.Unit, p.Meaning)
 	}
 	return table.Frame().Titled("Parameters")

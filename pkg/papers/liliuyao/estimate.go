@@ -147,18 +147,42 @@ func Estimate(ctx context.Context, p Params, from paper.Estimation) ([]*frame.Fr
 	if err != nil {
 		return nil, err
 	}
-	ctx = run.WithoutCache(ctx)
+	return e.fit(run.WithoutCache(ctx), from.Methods(searches[p.Search]...), from.Checkpoint, truth)
+}
+
+// fit searches, and then follows the valley of gamma. A search can stall among the bumps
+// on that valley's floor, so it goes on once from any clearly better point there.
+func (e *estimation) fit(ctx context.Context, methods []optimize.Method, checkpoint string, truth *Params) ([]*frame.Frame, error) {
 	m := e.secondStage()
-	m.Search.Methods, m.Search.Checkpoint = from.Methods(searches[p.Search]...), from.Checkpoint
-	fit, trouble := m.Fit(ctx)
-	if fit == nil {
-		return nil, trouble
+	m.Search.Methods, m.Search.Checkpoint = methods, checkpoint
+	for first := true; ; first = false {
+		fit, trouble := m.Fit(ctx)
+		if fit == nil {
+			return nil, trouble
+		}
+		local := slices.Clone(fit.Errors)
+		profile, err := e.widenErrors(ctx, fit.Result, m.Search.Checkpoint)
+		if err != nil {
+			return nil, err
+		}
+		if first && profile != nil && profile.Better != nil {
+			m.Start, m.Search.Methods, m.Search.Checkpoint = profile.Better, searches["local"], beside(checkpoint, "again")
+			continue
+		}
+		tables, err := e.report(ctx, fit.Result, local, profile, truth)
+		if err != nil {
+			return nil, err
+		}
+		return tables, trouble
 	}
-	tables, err := e.report(ctx, fit.Result, truth, from.Checkpoint)
-	if err != nil {
-		return nil, err
+}
+
+// beside names the checkpoint of a later step, if there are checkpoints.
+func beside(checkpoint, step string) string {
+	if checkpoint == "" {
+		return ""
 	}
-	return tables, trouble
+	return checkpoint + "." + step
 }
 
 // estimation is all that the second stage takes as given.

@@ -37,9 +37,7 @@ func (e *estimation) widenErrors(ctx context.Context, r *estimate.Result, checkp
 		m.Data = &data
 	}
 	m.Search.Methods = []optimize.Method{optimize.GaussNewton{Iterations: 12, Tolerance: 1e-2}}
-	if checkpoint != "" {
-		m.Search.Checkpoint = checkpoint + ".valley"
-	}
+	m.Search.Checkpoint = beside(checkpoint, "valley")
 	profile, err := m.Profile(ctx, r.Estimates, "gamma", valleyStep)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

@@ -11,22 +11,24 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Params, checkpoint string) ([]*frame.Frame, error) {
-	p, local := e.params(r.Estimates), slices.Clone(r.Errors)
+// report takes the errors of Appendix B as local. The profile and the truth may be nil.
+func (e *estimation) report(ctx context.Context, r *estimate.Result, local []float64, profile *estimate.Profile, truth *Params) ([]*frame.Frame, error) {
 	if e.targets.pooled {
 		r.Method = "Simulated moments, diagonal weights pooled over years"
 	} else {
 		r.Method = "Simulated moments, diagonal weights"
 	}
-	profile, err := e.widenErrors(ctx, r, checkpoint)
-	if err != nil {
-		return nil, err
-	}
 	r.Notes = slices.Concat(r.Notes, e.sample.notes, []string{
-		"rent_share is a renter's at $100 a square foot; omega follows from it. Errors are clustered by household. " +
-			"se_paper is Appendix B's formula, which is too small: it takes the first stage as known, as do the tests of fit, and the model as linear.",
+		"Errors are clustered by household. se_paper is Appendix B's formula, which takes the first stage as known and the model as linear. " +
+			"rent_share is a renter's at $100 a square foot; omega follows from it, by the delta method.",
 	})
 	tables := r.Tables()
+	tables[1] = moveNotes(r, tables[1], "The over-identification test", "Read the adjusted test")
+	tables[2] = moveNotes(r, tables[2], "Moments left out")
+	tables[3] = withVerdicts(tables[3], r)
+	if profile != nil { // the warning is about slopes, on which se no longer rests alone
+		tables[3] = moveNotes(r, tables[3], "Do not trust the standard errors")
+	}
 	estimates, err := e.estimatesTable(ctx, r)
 	if err != nil {
 		return nil, err
@@ -37,16 +39,15 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Para
 	}
 	estimates = estimates.With(frame.Numbers("se_paper", append(local, math.NaN())))
 	if truth != nil {
-		estimates = estimates.With(frame.Numbers("start", append(e.p.point(), e.p.Omega)), frame.Numbers("truth", append(truth.point(), truth.Omega))).
+		estimates = estimates.With(frame.Numbers("start", e.reported(e.p)), frame.Numbers("truth", e.reported(*truth))).
 			Derive("gap_in_se", func(r frame.Row) float64 { return (r.Number("estimate") - r.Number("truth")) / r.Number("se") }).Decimals(2, "gap_in_se")
 	}
 	tables[0] = estimates.Named("estimates")
-	tables[3] = withVerdicts(tables[3], r)
 	first, err := e.firstStageTable(ctx, truth)
 	if err != nil {
 		return nil, err
 	}
-	profiles, err := ageProfiles(ctx, p)
+	profiles, err := ageProfiles(ctx, e.params(r.Estimates))
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +60,26 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, truth *Para
 		}
 	}
 	return tables, nil
+}
+
+// reported is the free parameters' values in p, and then omega.
+func (q problem) reported(p Params) (values []float64) {
+	for _, name := range q.free {
+		values = append(values, p.point()[q.place(name)])
+	}
+	return append(values, p.Omega)
+}
+
+// moveNotes puts the notes that open in certain ways under the table that they are about.
+func moveNotes(r *estimate.Result, table *frame.Frame, openings ...string) *frame.Frame {
+	r.Notes = slices.DeleteFunc(r.Notes, func(note string) bool {
+		moves := slices.ContainsFunc(openings, func(opening string) bool { return strings.HasPrefix(note, opening) })
+		if _, _, before := table.Caption(); moves {
+			table = table.Noted(strings.TrimSpace(before + " " + note))
+		}
+		return moves
+	})
+	return table
 }
 
 // vague reports a parameter that the data do not pin down: one with no standard

@@ -97,41 +97,40 @@ func TestBadPanelsAreRefusedByName(t *testing.T) {
 	}
 }
 
-// Seven parameters must come within three standard errors of the truth.
-// The bequest, which these ages hardly feel, must be there too, or else be named.
+// checkRecovery wants every free parameter within three standard errors of the truth,
+// and returns those that the report calls not identified.
+func checkRecovery(t *testing.T, estimates *frame.Frame, free []string) (unidentified string) {
+	t.Helper()
+	t.Log(estimates)
+	for _, name := range free {
+		testenv.Near(t, name+", in standard errors", testenv.Must(estimates.Value(name, "gap_in_se")), 0, 3)
+	}
+	// Wide errors alone must not pass: these two are well measured, and started 20% off.
+	for name, share := range map[string]float64{"rent_share": 0.05, "zeta": 0.15} {
+		testenv.Near(t, name+" over its truth", testenv.Must(estimates.Value(name, "estimate"))/testenv.Must(estimates.Value(name, "truth")), 1, share)
+	}
+	_, title, note := estimates.Caption()
+	if !strings.Contains(title, "synthetic") || !estimates.Has("low") || strings.Contains(note, "search again") {
+		t.Errorf("the report is not called synthetic, lacks the profile, or stopped short: %s. %s", title, note)
+	}
+	unidentified, _, _ = strings.Cut(note, "Standard errors")
+	return unidentified
+}
+
 func TestStudyRecovery(t *testing.T) {
 	testenv.Study(t)
-	p := Defaults()
-	tables := testenv.Must(Estimate(t.Context(), p, paper.Estimation{}))
-	t.Log(tables[0], tables[1], tables[3])
-	_, title, note := tables[0].Caption()
-	named, _, _ := strings.Cut(note, "Standard errors")
-	for _, name := range unknownNames() {
-		if name != "bequest_l" || !strings.Contains(named, name) {
-			testenv.Near(t, name+", in standard errors", testenv.Must(tables[0].Value(name, "gap_in_se")), 0, 3)
-		}
-	}
-	testenv.Near(t, "beta, from 0.77", testenv.Must(tables[0].Value("beta", "estimate")), p.Beta, 0.04)
-	if !strings.Contains(title, "synthetic") {
-		t.Errorf("the title is %q", title)
+	unidentified := checkRecovery(t, testenv.Must(Estimate(t.Context(), Defaults(), paper.Estimation{}))[0], unknownNames())
+	if !strings.Contains(unidentified, "bequest_l") || strings.Contains(unidentified, "rent_share") {
+		t.Errorf("a panel of these ages tells the rent share and not the bequest, but the report says: %s", unidentified)
 	}
 }
 
-// A small simulation is too rough to tell all eight parameters apart, so this frees four.
+// A small simulation is too rough to tell all eight parameters apart, so this frees five.
 func TestLongRecovery(t *testing.T) {
 	testenv.Long(t)
 	truth := coarse()
 	e := testenv.Must(prepare(truth, coarsePanel()))
-	e.free = []string{"beta", "rent_share", "zeta", "phi"}
-	m := e.secondStage()
-	m.Search.Methods = searches["local"]
-	for j, name := range e.free {
-		m.Start[j] = truth.displaced().point()[e.place(name)]
-	}
-	estimates := testenv.Must(e.report(t.Context(), testenv.Must(m.Fit(t.Context())).Result, nil, ""))[0]
-	t.Log(estimates)
-	for _, name := range e.free {
-		gap := testenv.Must(estimates.Value(name, "estimate")) - truth.point()[e.place(name)]
-		testenv.Near(t, name+", in standard errors", gap/testenv.Must(estimates.Value(name, "se")), 0, 3)
-	}
+	e.free = []string{"beta", "gamma", "rent_share", "zeta", "phi"}
+	e.p = e.params(e.reported(truth.displaced())[:len(e.free)])
+	checkRecovery(t, testenv.Must(e.fit(t.Context(), searches["local"], "", &truth))[0], e.free)
 }
