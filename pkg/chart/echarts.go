@@ -70,6 +70,9 @@ func (a *axis) echartsAxis(title []string, gap float64) object {
 	}
 	// ECharts labels both ends, which crowds the round ticks beside them.
 	if ticks := a.ticks(); len(ticks) > 0 {
+		if len(ticks) > 1 && !a.log { // so that it steps as the ticks here do, until zoomed
+			axis["splitNumber"] = math.Round((high - low) / (ticks[1].at - ticks[0].at))
+		}
 		labels["showMinLabel"] = math.Abs(ticks[0].at-low) <= 1e-9*math.Abs(high-low)
 		labels["showMaxLabel"] = math.Abs(ticks[len(ticks)-1].at-high) <= 1e-9*math.Abs(high-low)
 	}

@@ -106,7 +106,7 @@ function (id, spec) {
     });
     const panels = spec.views[0].panels.map(panel => {
       const cell = element(grid, "div", "min-width:0");
-      const heading = element(cell, "div", panel.title ? "font-weight:600;margin:8px 50px -14px 0" : "");
+      const heading = element(cell, "div", panel.title ? "font-weight:600;margin:8px 58px -14px 0" : "");
       const area = element(cell, "div", `height:${Math.max(...spec.views.map(v => v.panels[grid.children.length - 1].height))}px;overflow:hidden`);
       const points = panel.options.series.reduce((sum, s) => sum + (s.data?.length ?? 0), 0);
       // A notebook may run this while the output is out of view and has no width.

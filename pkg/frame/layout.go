@@ -1,6 +1,10 @@
 package frame
 
-import "slices"
+import (
+	"math"
+	"slices"
+	"strconv"
+)
 
 // layout is a frame as people read it: rounded, with standard errors in
 // brackets under their estimates.
@@ -19,6 +23,8 @@ func (f *Frame) layout() layout {
 		cells, errors := c.readable(), []string(nil)
 		if j := slices.IndexFunc(f.columns, func(e Column) bool { return e.errorsOf == c.name && e.errorsOf != "" }); j >= 0 {
 			cells, errors = c.readableWith(f.columns[j])
+		} else if f.Has("meaning") { // each row is a quantity of its own, and a count needs no decimals
+			c.bareWholes(cells, func(int) bool { return true })
 		}
 		l.columns, values, beneath = append(l.columns, c), append(values, cells), append(beneath, errors)
 	}
@@ -47,12 +53,17 @@ func (c Column) readableWith(errors Column) (estimates, beneath []string) {
 	joint.numbers = slices.Concat(c.numbers, errors.numbers)
 	cells := joint.readable()
 	estimates, beneath = cells[:c.Len()], cells[c.Len():]
+	c.bareWholes(estimates, errors.Missing)
+	return estimates, beneath
+}
+
+// bareWholes rewrites the chosen cells that hold whole numbers without decimals.
+func (c Column) bareWholes(cells []string, chosen func(row int) bool) {
 	for i, x := range c.numbers {
-		if errors.Missing(i) && x == float64(int64(x)) {
-			estimates[i] = c.Text(i)
+		if c.kind == Number && chosen(i) && x == math.Trunc(x) && math.Abs(x) < 1e15 {
+			cells[i] = strconv.FormatInt(int64(x), 10)
 		}
 	}
-	return estimates, beneath
 }
 
 // eachLine passes the header as row -1, then each row.

@@ -189,8 +189,10 @@ func (f *Frame) writeMarkdown(w *bufio.Writer) {
 	}
 }
 
-// sentenceLength is where a cell is prose, and needs a wide column.
-const sentenceLength = 70
+const (
+	sentenceLength = 70 // where a cell is prose, and needs a wide column
+	manyColumns    = 8  // past which a table is likely to overflow the page
+)
 
 // writeHTML styles inline and sets no colour, so that it suits any notebook
 // theme. The classes keep JupyterLab from reading dollar signs as maths.
@@ -215,9 +217,11 @@ func (f *Frame) writeHTML(w *bufio.Writer) {
 			case isNumber:
 				style = "text-align:right;white-space:nowrap"
 			case len(cell) > sentenceLength:
-				style += ";min-width:22em"
+				style += ";min-width:18em"
+			case len(cell) > sentenceLength/2:
+				style += ";min-width:9em"
 			}
-			if len(cell) > 12 && row < 0 || len(cell) > 24 { // long names may break, so that a wide table fits
+			if row < 0 && (len(cell) > 12 || len(cells) > manyColumns && len(cell) > 8) || len(cell) > 24 { // long names may break, so that a wide table fits
 				text = strings.ReplaceAll(text, "_", "_<wbr>")
 			}
 			if row < 0 {

@@ -60,7 +60,10 @@ var panels = []struct{ variable, title, unit string }{
 
 // figure draws the printed points over our paths: by the chosen method, or for an episode by three.
 func (sc scenario) figure(ctx context.Context, p Params) (*chart.Chart, error) {
-	methods, note := []string{p.Method}, "Period 0 is the steady state. The paper prints four decimals."
+	methods, note := []string{p.Method}, "Period 0 is the steady state."
+	if sc.tables[0] != "" {
+		note += " The paper prints four decimals."
+	}
 	if sc.firstYear != 0 {
 		methods = []string{incomplete, complete, exact}
 		note += " The shocks were fitted so that the incomplete rule passes through the printed points."

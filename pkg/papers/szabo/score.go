@@ -133,7 +133,7 @@ func (sol *Solution) scoreClaims(card *score.Card) {
 	claim("poorer_housing_worsens", rises(crowded), 100*crowded.mean,
 		"With the allowance and a low rate, poorer families are pushed into small central flats: here their share changes by %+.0f points, against +31 in Table 6.", 100*crowded.mean)
 	eaten := sol.change(both, poor, consumption)
-	claim("poorer_consume_more", rises(eaten), eaten.mean, "Poorer households consume more under the policy: by %.2f times subsistence.", eaten.mean)
+	claim("poorer_consume_more", rises(eaten), eaten.mean, "Poorer households consume more under the allowance and a low rate: by %.2f times subsistence.", eaten.mean)
 	welfare := sol.change(both, rich, utility)
-	claim("richer_benefit", rises(welfare), welfare.mean, "Richer households gain from the policy: the discounted utility of couples with two degrees changes by %+.1f.", welfare.mean)
+	claim("richer_benefit", rises(welfare), welfare.mean, "Richer households gain from the allowance and a low rate: the discounted utility of couples with two degrees changes by %+.1f.", welfare.mean)
 }
