@@ -125,12 +125,7 @@ func tryExtremes(t *testing.T, most int) {
 
 func TestAFewParametersAtTheirBounds(t *testing.T) { tryExtremes(t, 3) }
 
-func TestLongManyParametersAtTheirBounds(t *testing.T) {
+func TestLongEveryParameterAtItsBounds(t *testing.T) {
 	testenv.Long(t)
-	tryExtremes(t, 25)
-}
-
-func TestEveryParameterAtItsBounds(t *testing.T) {
-	testenv.Study(t)
 	tryExtremes(t, math.MaxInt)
 }
