@@ -98,6 +98,15 @@ func TestRoundingForReaders(t *testing.T) {
 	}
 }
 
+func TestCountsAmongOtherQuantitiesShowNoDecimals(t *testing.T) {
+	table := frame.Build("value", "meaning").Add(2545, "couples").Add(0.25, "share").Frame()
+	for want, table := range map[string]*frame.Frame{"2545  couples": table, "2545.00  couples": table.Rename("meaning", "group")} {
+		if text := table.String(); !strings.Contains(text, want) || !strings.Contains(text, "0.25") {
+			t.Errorf("want %q in\n%s", want, text)
+		}
+	}
+}
+
 func TestEveryFormatWritesAnEmptyTableAndReportsAFailure(t *testing.T) {
 	reader, closed := io.Pipe()
 	_ = reader.Close()

@@ -172,7 +172,8 @@ func (sol *Solution) figure18() *chart.Chart {
 				table.Add(fmt.Sprint(n), placeLabels[place], share.mean)
 			}
 		}
-		return chart.Bars(table.Frame(), "children", "share").By("home").Stacked().YRange(0, 1).Title(s.label + pick(poorest, ": no degree", ": a degree"))
+		return chart.Bars(table.Frame(), "children", "share").By("home").Stacked().YRange(0, 1).
+			Title(strings.Replace(s.label, " and", ",", 1) + pick(poorest, ": no degree", ": a degree"))
 	}).X("Children").Y("Share of the group").Note(sol.reportNote() + " Couples in which neither has a degree, then all others.")
 }
 
