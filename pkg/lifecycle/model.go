@@ -41,7 +41,8 @@ type Model struct {
 	Growth func(s State, e Draw) float64
 
 	// Yield is added to Return·saved. It states a return that is risky or not in
-	// proportion: a spread on debt, a tax on wealth, a production function.
+	// proportion: a spread on debt, a tax on wealth, a production function. Give it
+	// in this period's units: the solver divides it by Growth.
 	Yield func(s State, saved float64, e Draw) float64
 
 	// Floor, if positive, is the level to which transfers top up next period's cash.
