@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/hearth-econ/hearth/internal/atomicfile"
@@ -64,7 +63,7 @@ func (r *replication) run(ctx context.Context) (*frame.Frame, error) {
 	if err := r.prepare(); err != nil {
 		return nil, err
 	}
-	r.report.FromNothing = slices.Contains(work.Environment(ctx), "HEARTH_NO_CACHE=true")
+	r.report.FromNothing = work.CacheIsOff(ctx)
 	started, bar := time.Now(), show.Progress("running", 0)
 	defer bar.Done()
 	err := run.Each(run.WithWorkers(ctx, min(run.Workers(ctx), mostAtOnce)), len(r.jobs), func(_, i int) error {

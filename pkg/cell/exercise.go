@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
@@ -25,7 +26,7 @@ func mark[T any](answer, reference func(T) float64, tolerance float64, hint stri
 	}
 	for _, c := range cases {
 		want := reference(c) // first, since an answer may write into its argument
-		if math.IsNaN(want) || math.IsInf(want, 0) {
+		if !finite.Is(want) {
 			return "", fmt.Errorf("the exercise's reference gives %g at %+v; choose cases where it is finite", want, c)
 		}
 		if got := answer(c); !(math.Abs(got-want) <= tolerance) {

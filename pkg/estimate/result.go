@@ -107,10 +107,12 @@ func (r *Result) Statistic(name string) (float64, error) {
 	return 0, suggest.Unknown("statistic", name, names)
 }
 
+var reach95 = numeric.NormalQuantile(0.975)
+
 // Table has the columns parameter, estimate, se, t, p, and the ends of the 95%
 // interval, low and high. The result's notes stand below it.
 func (r *Result) Table() *frame.Frame {
-	tail, reach := numeric.NormalCDF, numeric.NormalQuantile(0.975)
+	tail, reach := numeric.NormalCDF, reach95
 	if r.Freedom > 0 && !math.IsInf(r.Freedom, 1) {
 		student := distuv.StudentsT{Sigma: 1, Nu: r.Freedom}
 		tail, reach = student.CDF, student.Quantile(0.975)

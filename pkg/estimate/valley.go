@@ -11,10 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
-	"github.com/hearth-econ/hearth/pkg/numeric"
 )
-
-var reach95 = numeric.NormalQuantile(0.975)
 
 // Profile is what [SimulatedMoments.Profile] finds.
 type Profile struct {

@@ -153,9 +153,12 @@ func (m *DiscreteModel[S, C]) check(settings DiscreteSettings) error {
 		return errors.New("the model has no Statuses; list every status that can occur")
 	case m.Choices == nil || m.Next == nil:
 		return errors.New("the model needs both Choices and Next")
-	case checkDiscount(m.Discount) != nil:
-		return checkDiscount(m.Discount)
-	case !(m.Return > 0) || math.IsInf(m.Return, 0):
+	}
+	if err := checkDiscount(m.Discount); err != nil {
+		return err
+	}
+	switch {
+	case !(m.Return > 0) || !finite.Is(m.Return):
 		return fmt.Errorf("Return is %v; give the gross return on savings, such as 1.03", m.Return)
 	case m.Types < 0:
 		return fmt.Errorf("Types is %d; give the number of permanent types", m.Types)

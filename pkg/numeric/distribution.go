@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 const mostNodes = 200
@@ -145,7 +147,7 @@ func checkValues(values []float64) error {
 	if len(values) == 0 {
 		return errors.New("there are no Values; give at least one")
 	}
-	if i := slices.IndexFunc(values, func(x float64) bool { return x-x != 0 }); i >= 0 {
+	if i := slices.IndexFunc(values, func(x float64) bool { return !finite.Is(x) }); i >= 0 {
 		return fmt.Errorf("value %d is %v; values must be finite", i, values[i])
 	}
 	return nil

@@ -3,6 +3,8 @@ package numeric
 import (
 	"fmt"
 	"math"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 const mostGridPoints = 10_000_000
@@ -45,7 +47,7 @@ func CheckGrid(grid []float64) error {
 		return fmt.Errorf("a grid needs from 2 to %d points between a low and a higher end, and this one has %d", mostGridPoints, len(grid))
 	}
 	for i, x := range grid {
-		if math.IsNaN(x) || math.IsInf(x, 0) {
+		if !finite.Is(x) {
 			return fmt.Errorf("a grid must be finite, but point %d is %v", i, x)
 		}
 		if i > 0 && x <= grid[i-1] {

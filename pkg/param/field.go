@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/finite"
 )
 
 // field is one tagged field of a struct.
@@ -148,7 +150,7 @@ func (f field) check() error {
 	if !ok {
 		return nil
 	}
-	if math.IsNaN(x) || math.IsInf(x, 0) {
+	if !finite.Is(x) {
 		return fmt.Errorf("parameter %s is %v; give it a finite number", f.name, x)
 	}
 	bounds, broken := f.tag.Get("range"), ""

@@ -115,7 +115,9 @@ func (s *sweep) run(ctx context.Context) (*frame.Frame, error) {
 	if err := s.open(ctx); err != nil {
 		return nil, err
 	}
-	work.DoShare(ctx, s.batch(nil))
+	if work.InTask(ctx) { // naming the batch hashes every point
+		work.DoShare(ctx, s.batch(nil))
+	}
 	s.load()
 	if !work.InTask(ctx) {
 		if err := s.review(ctx); err != nil {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/sobol"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/param"
@@ -210,7 +211,7 @@ func takesWholeNumbers(params any, p param.Info) bool {
 
 func finiteNumber(text string) (float64, error) {
 	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	if err != nil || !finite.Is(x) {
 		return 0, fmt.Errorf("%q is not a finite number", text)
 	}
 	return x, nil

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -51,7 +52,7 @@ func New(paper, published string) *Card {
 	for _, r := range records[1:] {
 		printed := strings.TrimSpace(r[3])
 		value, err := strconv.ParseFloat(printed, 64)
-		if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		if err != nil || !finite.Is(value) {
 			card.fail("the printed value of %v is %q, which is not a number", Key{r[0], r[1], r[2]}, printed)
 		}
 		card.add(&entry{Key: Key{r[0], r[1], r[2]}, printed: printed, published: value, computed: math.NaN()})

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -75,8 +74,10 @@ func (e *estimation) firstStageCovariance(ctx context.Context, fitted Params) ([
 			}
 		}
 		moments, err := e.sample.withPermanent(p, values).simulate(ctx, p, e.targets.design)
-		for i := slices.IndexFunc(moments, math.IsNaN); i >= 0; i = slices.IndexFunc(moments, math.IsNaN) {
-			moments[i] = 0 // a year in which nobody was interviewed
+		for i, value := range moments {
+			if math.IsNaN(value) { // a year in which nobody was interviewed
+				moments[i] = 0
+			}
 		}
 		return moments, err
 	})

@@ -13,10 +13,9 @@ import (
 
 // report takes the errors of Appendix B as local. The profile and the truth may be nil.
 func (e *estimation) report(ctx context.Context, r *estimate.Result, local []float64, profile *estimate.Profile, truth *Params) ([]*frame.Frame, error) {
-	if e.targets.pooled {
-		r.Method = "Simulated moments, diagonal weights pooled over years"
-	} else {
-		r.Method = "Simulated moments, diagonal weights"
+	r.Method = "Simulated moments, diagonal weights"
+	if e.p.Weights == "pooled" {
+		r.Method += " pooled over years"
 	}
 	r.Notes = slices.Concat(r.Notes, e.sample.notes, []string{
 		"Errors are clustered by household. se_paper is Appendix B's formula, which takes the first stage as known and the model as linear. " +

@@ -119,7 +119,9 @@ func checkRecovery(t *testing.T, estimates *frame.Frame, free []string) (unident
 
 func TestStudyRecovery(t *testing.T) {
 	testenv.Study(t)
-	unidentified := checkRecovery(t, testenv.Must(Estimate(t.Context(), Defaults(), paper.Estimation{}))[0], unknownNames())
+	estimates := testenv.Must(Estimate(t.Context(), Defaults(), paper.Estimation{}))[0]
+	unidentified := checkRecovery(t, estimates, unknownNames())
+	testenv.Near(t, "beta, from 0.77", testenv.Must(estimates.Value("beta", "estimate")), Defaults().Beta, 0.04)
 	if !strings.Contains(unidentified, "bequest_l") || strings.Contains(unidentified, "rent_share") {
 		t.Errorf("a panel of these ages tells the rent share and not the bequest, but the report says: %s", unidentified)
 	}

@@ -80,7 +80,6 @@ type targets struct {
 	*estimate.Moments
 	design  []moment
 	weights []float64
-	pooled  bool
 }
 
 // measure gives the 630 moments, with their covariance clustered by household.
@@ -128,10 +127,11 @@ func (s *sample) measure(weighting string) (*targets, error) {
 		}
 	}
 	t.weights = make([]float64, len(t.design))
-	if t.pooled = weighting == "pooled"; t.pooled {
+	if weighting == "pooled" {
 		t.pool(sizes)
 		return t, nil
 	}
+	// Given, not left to the estimator, so that they hold when the profile widens the covariance.
 	for i, value := range t.Values {
 		if variance := t.Covariance[i][i]; variance > math.Pow(1e-13*value, 2) {
 			t.weights[i] = 1 / variance
