@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 	"github.com/hearth-econ/hearth/pkg/run"
 	"github.com/hearth-econ/hearth/pkg/show"

@@ -13,8 +13,8 @@ import (
 	"testing/fstest"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/internal/notebook"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 func writtenManual(t *testing.T) string {

@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/catalog"
-	"github.com/hearth-econ/hearth/internal/notebook"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/command/catalog"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // TestPapersInTheImage talks to the server that ".ci/image start" has started.

@@ -11,9 +11,9 @@ import (
 	"time"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/catalog"
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/command/catalog"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"

@@ -10,8 +10,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/kernel/internal/runner"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 	"github.com/hearth-econ/hearth/pkg/show"

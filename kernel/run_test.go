@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/notebook"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/notebook"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // firstTasks go from a data file to a figure, and from a model to a chart.

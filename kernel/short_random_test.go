@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // A random notebook is made of these statements. $k reads a variable of the kind k,

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/notebook"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // rule is a cell, with all that it should show and a part of the error that it should stop with.

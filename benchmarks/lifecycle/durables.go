@@ -7,7 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/hearth-econ/hearth/internal/classics"
+	"github.com/hearth-econ/hearth/internal/testing/classics"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

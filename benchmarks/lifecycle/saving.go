@@ -6,7 +6,7 @@ import (
 	"log"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/classics"
+	"github.com/hearth-econ/hearth/internal/testing/classics"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hearth-econ/hearth/internal/catalog"
+	"github.com/hearth-econ/hearth/internal/command/catalog"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/score"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hearth-econ/hearth/internal/catalog"
+	"github.com/hearth-econ/hearth/internal/command/catalog"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"

@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
 )
 
 const (

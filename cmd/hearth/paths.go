@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/hearth-econ/hearth/internal/home"
+	"github.com/hearth-econ/hearth/internal/data/home"
 )
 
 // expandHome reads ~ in a command's arguments, and in each flag whose help

@@ -7,8 +7,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/hearth-econ/hearth/internal/catalog"
-	"github.com/hearth-econ/hearth/internal/promise"
+	"github.com/hearth-econ/hearth/internal/command/catalog"
+	"github.com/hearth-econ/hearth/internal/testing/promise"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/param"
 )

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	_ "github.com/hearth-econ/hearth/internal/quickstart" // most files solve in less time than a collection takes
+	_ "github.com/hearth-econ/hearth/internal/command/quickstart" // most files solve in less time than a collection takes
 	"github.com/hearth-econ/hearth/pkg/dsge"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

@@ -13,9 +13,9 @@ import (
 	"regexp"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/replay"
-	"github.com/hearth-econ/hearth/internal/slurm"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/cluster/slurm"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/slurm"
+	"github.com/hearth-econ/hearth/internal/cluster/slurm"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/internal/work"
 )

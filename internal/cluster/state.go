@@ -11,7 +11,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/slurm"
+	"github.com/hearth-econ/hearth/internal/cluster/slurm"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

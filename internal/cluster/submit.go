@@ -12,9 +12,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/cluster/slurm"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/internal/progress"
-	"github.com/hearth-econ/hearth/internal/slurm"
 	"github.com/hearth-econ/hearth/internal/warn"
 )
 

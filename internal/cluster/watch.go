@@ -10,8 +10,8 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/hearth-econ/hearth/internal/cluster/slurm"
 	"github.com/hearth-econ/hearth/internal/progress"
-	"github.com/hearth-econ/hearth/internal/slurm"
 	"github.com/hearth-econ/hearth/internal/warn"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 )
 
 // arrivals are the distinct ways in which a group of rows begins the next period.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 // branch is a household part of the way through its choices, at a vector of cash.

@@ -3,7 +3,7 @@ package household
 import (
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/stage"
+	"github.com/hearth-econ/hearth/internal/household/stage"
 )
 
 // Chooser takes one household through a period, in any state. It is for one

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

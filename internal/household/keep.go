@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/stage"
+	"github.com/hearth-econ/hearth/internal/household/stage"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

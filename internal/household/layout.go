@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/statespace"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

@@ -1,9 +1,9 @@
 package household
 
 import (
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/statespace"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 )
 
 // lotteriesOf splits a leaf between the points around where it ends. Savings beyond the

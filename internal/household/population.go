@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 	"github.com/hearth-econ/hearth/internal/progress"
-	"github.com/hearth-econ/hearth/internal/vecmath"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )

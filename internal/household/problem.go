@@ -18,10 +18,10 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
-	"github.com/hearth-econ/hearth/internal/statespace"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
+	"github.com/hearth-econ/hearth/internal/household/utility"
 	"github.com/hearth-econ/hearth/internal/suggest"
-	"github.com/hearth-econ/hearth/internal/utility"
 )
 
 // State is a household's state, apart from its age and its money.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/statespace"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 

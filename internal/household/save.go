@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 // rules are the policy and value functions of one age.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/progress"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )

@@ -5,10 +5,10 @@ import (
 	"math"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/classics"
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/testenv"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
+	"github.com/hearth-econ/hearth/internal/testing/classics"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"

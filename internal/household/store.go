@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/stage"
+	"github.com/hearth-econ/hearth/internal/household/stage"
 )
 
 // Stored is a solution as plain data. Tables of picks are left out, and solved again when needed.

@@ -3,9 +3,9 @@ package household
 import (
 	"context"
 
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/statespace"
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

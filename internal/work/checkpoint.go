@@ -14,8 +14,8 @@ import (
 	"os"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/home"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/home"
 )
 
 // A checkpoint is a journal of evaluations, not a copy of a search's state. A

@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/bayes"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/optimize"

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 

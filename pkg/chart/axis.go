@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/canvas"
+	"github.com/hearth-econ/hearth/internal/output/canvas"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/sample"
+	"github.com/hearth-econ/hearth/internal/maths/sample"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

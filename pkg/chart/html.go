@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"html"
 
-	"github.com/hearth-econ/hearth/internal/display"
+	"github.com/hearth-econ/hearth/internal/output/display"
 )
 
 //go:embed live.js

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/canvas"
+	"github.com/hearth-econ/hearth/internal/output/canvas"
 )
 
 const (

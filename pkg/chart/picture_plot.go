@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/canvas"
+	"github.com/hearth-econ/hearth/internal/output/canvas"
 )
 
 // plotArea maps a plot's values to pixels.

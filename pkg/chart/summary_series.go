@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/sample"
+	"github.com/hearth-econ/hearth/internal/maths/sample"
 )
 
 // part is the rows behind one series of a summary: those of one group that can be drawn.

@@ -12,11 +12,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/datafile"
-	"github.com/hearth-econ/hearth/internal/home"
-	"github.com/hearth-econ/hearth/internal/macro"
-	"github.com/hearth-econ/hearth/internal/matfile"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/data/datafile"
+	"github.com/hearth-econ/hearth/internal/data/home"
+	"github.com/hearth-econ/hearth/internal/equations/macro"
+	"github.com/hearth-econ/hearth/internal/equations/matfile"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/dynaretest"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/dynaretest"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/bayes"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 	"github.com/hearth-econ/hearth/pkg/frame"

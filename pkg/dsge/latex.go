@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/hearth-econ/hearth/internal/expr"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"
 )
 

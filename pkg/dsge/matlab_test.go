@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/dsge"
 )
@@ -44,7 +44,7 @@ func persistence(t *testing.T, lines string, files ...string) (float64, []string
 }
 
 func TestPlainMATLABSetsParameters(t *testing.T) {
-	saved := string(testenv.Must(os.ReadFile("../../internal/matfile/testdata/v7.mat")))
+	saved := string(testenv.Must(os.ReadFile("../../internal/equations/matfile/testdata/v7.mat")))
 	files := []string{
 		"direct.m", "% a script\nset_param_value('rho', 0.25);\n", "helper.m", "%{\nh = 9;\n%}\nh = 0.25; k = 2*h\ndisp(k)",
 		"sub/deep.m", "helper\nif k > 0, set_param_value('rho', h); end", "table.txt", "0.1 0.2\r\n2.5e-001, 0.4 % last\r\n", "saved.mat", saved,

@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/expr"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/bayes"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/perturb"

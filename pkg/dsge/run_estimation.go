@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/bayes"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"

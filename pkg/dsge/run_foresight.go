@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 func (r *runner) plan() error {

@@ -3,7 +3,7 @@ package dsge
 import (
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/expr"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/foresight"
 )

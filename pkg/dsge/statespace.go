@@ -3,7 +3,7 @@ package dsge
 import (
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/expr"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
 )
 
 // StateSpace is a first-order rule as plain matrices, each a list of rows. With x the

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/foresight"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"
 )

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	regression "github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
 )
 
 // Equations is a block in Dynare's syntax, with nothing to declare. Each equation

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	eq "github.com/hearth-econ/hearth/pkg/equilibrium"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"

@@ -7,7 +7,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/equilibrium/internal/population"

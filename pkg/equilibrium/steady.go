@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/progress"
-	"github.com/hearth-econ/hearth/internal/replay"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/equilibrium/internal/newton"
 	"github.com/hearth-econ/hearth/pkg/frame"

@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/cells/replay"
 	"github.com/hearth-econ/hearth/internal/progress"
-	"github.com/hearth-econ/hearth/internal/replay"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/equilibrium/internal/newton"
 )

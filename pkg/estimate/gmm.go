@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/replay"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/inference"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 	"github.com/hearth-econ/hearth/pkg/frame"

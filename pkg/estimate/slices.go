@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/progress"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/chart"

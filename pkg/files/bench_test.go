@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // surveyFile has 20 columns: an identifier, a date, two of words, six of whole

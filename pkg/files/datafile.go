@@ -3,7 +3,7 @@ package files
 import (
 	"context"
 
-	"github.com/hearth-econ/hearth/internal/datafile"
+	"github.com/hearth-econ/hearth/internal/data/datafile"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

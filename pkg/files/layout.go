@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/home"
+	"github.com/hearth-econ/hearth/internal/data/home"
 )
 
 const (

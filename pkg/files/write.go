@@ -10,9 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/canvas"
-	"github.com/hearth-econ/hearth/internal/home"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/home"
+	"github.com/hearth-econ/hearth/internal/output/canvas"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

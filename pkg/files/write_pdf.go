@@ -9,7 +9,7 @@ import (
 	"codeberg.org/go-fonts/liberation/liberationsansregular"
 	"codeberg.org/go-pdf/fpdf"
 
-	"github.com/hearth-econ/hearth/internal/canvas"
+	"github.com/hearth-econ/hearth/internal/output/canvas"
 )
 
 // writePDF draws on one page of the picture's size, a point to a pixel. The

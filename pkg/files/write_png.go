@@ -17,7 +17,7 @@ import (
 	"golang.org/x/image/math/fixed"
 	"golang.org/x/image/vector"
 
-	"github.com/hearth-econ/hearth/internal/canvas"
+	"github.com/hearth-econ/hearth/internal/output/canvas"
 )
 
 // pngScale makes a chart 2,100 pixels wide: 300 to the inch across seven inches.

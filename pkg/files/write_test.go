@@ -17,7 +17,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/sample"
+	"github.com/hearth-econ/hearth/internal/maths/sample"
 )
 
 // Bin adds the column name: the lower edge of the bin that holds the value of column,

@@ -3,7 +3,7 @@ package frame
 import (
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/sample"
+	"github.com/hearth-econ/hearth/internal/maths/sample"
 )
 
 // Describe gives a row for each column: its kind, its counts of present,

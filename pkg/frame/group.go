@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/sample"
+	"github.com/hearth-econ/hearth/internal/maths/sample"
 )
 
 // Groups is a frame split by the values of some columns. Each summary gives one

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/sample"
+	"github.com/hearth-econ/hearth/internal/maths/sample"
 )
 
 // Gini is each group's Gini coefficient: the mean absolute difference between two of its

@@ -3,7 +3,7 @@ package lifecycle
 import (
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/vecmath"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 )
 
 // DiscreteCRRA returns the curve ((c − subsistence)^(1−gamma) − 1)/(1 − gamma), which

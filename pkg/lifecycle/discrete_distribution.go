@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

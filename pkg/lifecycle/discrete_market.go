@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 // DiscreteMarket is a set of markets whose prices lie on grids. With lumpy

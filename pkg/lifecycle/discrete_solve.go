@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/replay"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

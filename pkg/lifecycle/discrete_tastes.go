@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/stage"
+	"github.com/hearth-econ/hearth/internal/household/stage"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

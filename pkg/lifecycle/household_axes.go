@@ -11,7 +11,7 @@ import (
 	"unicode"
 	"unsafe"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 

@@ -9,11 +9,11 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
-	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/statespace"
-	"github.com/hearth-econ/hearth/internal/utility"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
+	"github.com/hearth-econ/hearth/internal/household/utility"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

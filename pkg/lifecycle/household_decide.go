@@ -8,9 +8,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
-	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/household"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

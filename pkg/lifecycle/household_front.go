@@ -7,10 +7,10 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
-	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/utility"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
+	"github.com/hearth-econ/hearth/internal/household/utility"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 

@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/replay"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

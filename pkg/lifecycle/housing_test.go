@@ -3,8 +3,8 @@ package lifecycle_test
 import (
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/classics"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/classics"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // The expected means come from a separate solver, with 480 points of savings and 48 of debt.

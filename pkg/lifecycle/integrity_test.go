@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/classics"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/classics"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/hearth-econ/hearth/internal/distribution"
 	"github.com/hearth-econ/hearth/internal/household"
+	"github.com/hearth-econ/hearth/internal/household/distribution"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"

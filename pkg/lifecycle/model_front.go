@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/finite"
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/utility"
+	"github.com/hearth-econ/hearth/internal/household/utility"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 

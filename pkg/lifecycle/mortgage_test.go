@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

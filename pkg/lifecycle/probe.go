@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/stage"
+	"github.com/hearth-econ/hearth/internal/household/stage"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 

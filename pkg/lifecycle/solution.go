@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/cells/replay"
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/internal/replay"
-	"github.com/hearth-econ/hearth/internal/stage"
-	"github.com/hearth-econ/hearth/internal/statespace"
-	"github.com/hearth-econ/hearth/internal/utility"
+	"github.com/hearth-econ/hearth/internal/household/stage"
+	"github.com/hearth-econ/hearth/internal/household/statespace"
+	"github.com/hearth-econ/hearth/internal/household/utility"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

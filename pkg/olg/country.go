@@ -3,7 +3,7 @@ package olg
 import (
 	"fmt"
 
-	"github.com/hearth-econ/hearth/internal/vital"
+	"github.com/hearth-econ/hearth/internal/data/vital"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

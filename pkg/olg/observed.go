@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/vital"
+	"github.com/hearth-econ/hearth/internal/data/vital"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

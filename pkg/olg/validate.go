@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/vital"
+	"github.com/hearth-econ/hearth/internal/data/vital"
 )
 
 // Limits on the size of a problem.

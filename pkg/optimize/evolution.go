@@ -7,8 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/sobol"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/sobol"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/progress"
 	"github.com/hearth-econ/hearth/internal/work"
 )

@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 // Problem is a loss to minimise. Give exactly one of Loss, Residuals and Terms.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"testing/fstest"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/paper"

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/codeid"
-	"github.com/hearth-econ/hearth/internal/plain"
-	"github.com/hearth-econ/hearth/internal/replay"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/plain"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/internal/work"
 )

@@ -13,8 +13,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/plain"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
+	"github.com/hearth-econ/hearth/internal/memo/plain"
 )
 
 const (

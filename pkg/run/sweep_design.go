@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/finite"
-	"github.com/hearth-econ/hearth/internal/sobol"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/sobol"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/param"
 )

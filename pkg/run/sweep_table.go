@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"

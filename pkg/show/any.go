@@ -4,7 +4,7 @@ import (
 	"image"
 	"reflect"
 
-	"github.com/hearth-econ/hearth/internal/display"
+	"github.com/hearth-econ/hearth/internal/output/display"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/param"

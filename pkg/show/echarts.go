@@ -11,8 +11,8 @@ import (
 
 	"github.com/go-echarts/go-echarts/v2/opts"
 
-	"github.com/hearth-econ/hearth/internal/display"
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/output/display"
 )
 
 //go:embed echarts.js

@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/home"
+	"github.com/hearth-econ/hearth/internal/data/home"
 )
 
 // mostImageBytes keeps a notebook small enough to open.

@@ -16,7 +16,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/cells/short"
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
 )
 
 var (

@@ -20,7 +20,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/cells/short"
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/child"
+	"github.com/hearth-econ/hearth/internal/work/child"
 )
 
 const (

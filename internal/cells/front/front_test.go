@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 const patience = 5 * time.Minute

@@ -17,7 +17,7 @@ import (
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // moduleVariable makes the test's own executable a stand-in for gonb, and names hearth's folder.

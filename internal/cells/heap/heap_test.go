@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 // disk is a store, as one process after another sees it.

@@ -11,7 +11,7 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
 )
 
 // form says how values of a type are copied, where their kind does not.

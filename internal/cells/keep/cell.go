@@ -19,9 +19,9 @@ import (
 	"unsafe"
 
 	"github.com/hearth-econ/hearth/internal/cells/heap"
-	"github.com/hearth-econ/hearth/internal/codeid"
-	"github.com/hearth-econ/hearth/internal/display"
-	"github.com/hearth-econ/hearth/internal/replay"
+	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
+	"github.com/hearth-econ/hearth/internal/output/display"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/cell"
 	"github.com/hearth-econ/hearth/pkg/show"

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
 	"github.com/hearth-econ/hearth/internal/warn"
 )
 

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/child"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
+	"github.com/hearth-econ/hearth/internal/work/child"
 )
 
 // These tests stop short of compiling, which the tests of package kernel do. They

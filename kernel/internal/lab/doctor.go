@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/child"
+	"github.com/hearth-econ/hearth/internal/work/child"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
 )
 

@@ -12,8 +12,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
-	"github.com/hearth-econ/hearth/internal/child"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
+	"github.com/hearth-econ/hearth/internal/work/child"
 )
 
 const (

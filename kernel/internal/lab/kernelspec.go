@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 )

@@ -8,7 +8,7 @@ import (
 	"os"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/kernel/internal/site"
 )
 

@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/hearth-econ/hearth/internal/child"
+	"github.com/hearth-econ/hearth/internal/work/child"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/child"
+	"github.com/hearth-econ/hearth/internal/work/child"
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 

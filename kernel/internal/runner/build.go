@@ -15,8 +15,8 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/cells/short"
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/child"
-	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
+	"github.com/hearth-econ/hearth/internal/work/child"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
 )
 

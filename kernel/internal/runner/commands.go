@@ -11,8 +11,8 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/child"
-	"github.com/hearth-econ/hearth/internal/display"
+	"github.com/hearth-econ/hearth/internal/output/display"
+	"github.com/hearth-econ/hearth/internal/work/child"
 )
 
 // obey carries out one special line. What it prints is what gonb prints.

@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/display"
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/output/display"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/display"
+	"github.com/hearth-econ/hearth/internal/output/display"
 )
 
 // pipes are the runner's ends of the display protocol.

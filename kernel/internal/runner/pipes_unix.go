@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"syscall"
 
-	"github.com/hearth-econ/hearth/internal/display"
+	"github.com/hearth-econ/hearth/internal/output/display"
 )
 
 var openPipes = openFIFOs

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/codeid"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
 

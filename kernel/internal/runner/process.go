@@ -12,7 +12,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/display"
+	"github.com/hearth-econ/hearth/internal/output/display"
 )
 
 const (

@@ -8,12 +8,12 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
 	"github.com/hearth-econ/hearth/internal/cells/short"
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/child"
-	"github.com/hearth-econ/hearth/internal/codeid"
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/memo/codeid"
 	"github.com/hearth-econ/hearth/internal/work"
+	"github.com/hearth-econ/hearth/internal/work/child"
 	"github.com/hearth-econ/hearth/kernel/internal/workspace"
 )
 

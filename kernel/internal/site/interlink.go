@@ -13,7 +13,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 )
 
 // Notebooks are run into a folder one at a time, so a link to another cannot know whether

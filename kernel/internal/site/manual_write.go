@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 )
 
 // marker is written first, and says that a folder is the manual's to rewrite.

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
 )
 
 // jupyterOnly is the tag of a cell that makes no sense on a page, such as which keys to press.

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/paper"
 	"github.com/hearth-econ/hearth/pkg/run"

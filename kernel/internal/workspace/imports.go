@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/notebook"
+	"github.com/hearth-econ/hearth/internal/cells/notebook"
 )
 
 const (

@@ -14,7 +14,7 @@ import (
 	"time"
 
 	"github.com/hearth-econ/hearth"
-	"github.com/hearth-econ/hearth/internal/atomicfile"
+	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 
-	ad "github.com/hearth-econ/hearth/internal/adjoint"
+	ad "github.com/hearth-econ/hearth/internal/maths/adjoint"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
 )

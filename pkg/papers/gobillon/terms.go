@@ -1,6 +1,6 @@
 package gobillon
 
-import ad "github.com/hearth-econ/hearth/internal/adjoint"
+import ad "github.com/hearth-econ/hearth/internal/maths/adjoint"
 
 // linear is one of the paper's equations for one household: outcome = Z + σx, with x standard normal.
 type linear struct{ z, sigma ad.Number }

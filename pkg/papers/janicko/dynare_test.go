@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/dynaretest"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/dynaretest"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
 func TestLongSteadyStateAndPathAgreeWithDynare(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/hearth-econ/hearth/internal/carried"
+	"github.com/hearth-econ/hearth/internal/data/carried"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/paper"

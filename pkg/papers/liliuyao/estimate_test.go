@@ -8,7 +8,7 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/paper"
 )

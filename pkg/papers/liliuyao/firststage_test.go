@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"

@@ -5,7 +5,7 @@ import (
 	"sort"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )

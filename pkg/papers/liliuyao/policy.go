@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/carried"
+	"github.com/hearth-econ/hearth/internal/data/carried"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/numeric"

@@ -3,8 +3,8 @@ package liliuyao
 import (
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/scoretest"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/scoretest"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/score"
 )

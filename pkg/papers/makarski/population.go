@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/carried"
+	"github.com/hearth-econ/hearth/internal/data/carried"
 	"github.com/hearth-econ/hearth/pkg/olg"
 )
 

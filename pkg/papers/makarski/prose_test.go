@@ -4,8 +4,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/scoretest"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/scoretest"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/score"
 )

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/scoretest"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/scoretest"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/files"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )

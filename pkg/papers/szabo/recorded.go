@@ -5,7 +5,7 @@ import (
 	"embed"
 	"fmt"
 
-	"github.com/hearth-econ/hearth/internal/carried"
+	"github.com/hearth-econ/hearth/internal/data/carried"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

@@ -10,8 +10,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/hearth-econ/hearth/internal/scoretest"
-	"github.com/hearth-econ/hearth/internal/testenv"
+	"github.com/hearth-econ/hearth/internal/testing/scoretest"
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/param"

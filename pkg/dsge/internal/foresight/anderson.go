@@ -3,7 +3,7 @@ package foresight
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/perturb"

@@ -12,8 +12,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/perturb"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"

@@ -8,7 +8,7 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"

@@ -3,7 +3,7 @@ package steady
 import (
 	"context"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 // Continuation calls try at shares that rise to 1, in steps that shrink after a

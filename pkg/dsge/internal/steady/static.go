@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
 
-	"github.com/hearth-econ/hearth/internal/expr"
-	"github.com/hearth-econ/hearth/internal/modfile"
+	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/equations/modfile"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/band"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"
 )

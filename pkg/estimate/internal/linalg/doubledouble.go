@@ -3,7 +3,7 @@ package linalg
 import (
 	"math"
 
-	"github.com/hearth-econ/hearth/internal/finite"
+	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
 // doubleDouble is a number of about 32 digits, held as the sum of two. Least squares
