@@ -75,7 +75,7 @@ func solveKrusellSmith(ctx context.Context) (*equilibrium.Steady, *equilibrium.R
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	path, err := steady.Transition(ctx, experiment)
+	path, err := steady.Path(ctx, experiment)
 	return steady, response, path, err
 }
 

@@ -50,8 +50,8 @@ func TestLongKrusellSmithAgreesWithSequenceJacobian(t *testing.T) {
 	}
 	for name, want := range peer.Linear {
 		// The peer's response rests on its default, one-sided step.
-		compare("the linear response of "+name, testenv.Must(response.Changes().Numbers(name)), want, 1e-4)
-		compare("the nonlinear path of "+name, testenv.Must(path.Changes().Numbers(name)), peer.Nonlinear[name], 1e-5)
+		compare("the linear response of "+name, testenv.Must(response.Deviations().Numbers(name)), want, 1e-4)
+		compare("the nonlinear path of "+name, testenv.Must(path.Deviations().Numbers(name)), peer.Nonlinear[name], 1e-5)
 	}
 }
 

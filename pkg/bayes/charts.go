@@ -51,7 +51,7 @@ func (r *Result) densities(j int) *chart.Chart {
 	from, to := mode-spread, mode+spread
 	posterior := func(x float64) float64 { return numeric.NormalPDF((x-mode)/sd) / sd }
 	if r.Mean != nil {
-		posterior, from, to = kernelDensity(r.sorted(j), r.Effective[j], prior)
+		posterior, from, to = kernelDensity(r.sorted(j), r.ESS[j], prior)
 	}
 	low, high := prior.limits()
 	// A narrow posterior gets points of its own.
@@ -88,9 +88,9 @@ func kernelDensity(sorted []float64, effective float64, prior Prior) (density fu
 	}, quantile(0.001) - 2*width, quantile(0.999) + 2*width
 }
 
-// Traces draws each chain's course, for the named parameters or else the first 12.
+// TraceChart draws each chain's course, for the named parameters or else the first 12.
 // Chains that have mixed cover one band, with no drift.
-func (r *Result) Traces(names ...string) *chart.Chart {
+func (r *Result) TraceChart(names ...string) *chart.Chart {
 	if r.chains == nil {
 		return chart.Failed(errNoDraws)
 	}

@@ -173,23 +173,23 @@ func (r *Result) describeDraws(ctx context.Context, p *Problem) error {
 		_, cause := p.logPosterior(ctx, c.firstFailure)
 		r.rejections = fmt.Sprintf("The model had no solution at %d of %.0f draws, which were rejected; at the first, %v.", r.NoSolution, c.proposed, cause)
 	}
-	r.RHat, r.Effective = make([]float64, len(r.Names)), make([]float64, len(r.Names))
+	r.RHat, r.ESS = make([]float64, len(r.Names)), make([]float64, len(r.Names))
 	if err := work.Each(ctx, len(r.Names), func(_, j int) error {
-		r.RHat[j], r.Effective[j] = diagnose(c.series(j))
+		r.RHat[j], r.ESS[j] = diagnose(c.series(j))
 		return nil
 	}); err != nil {
 		return err
 	}
 	beyond := func(rHat, size float64) string {
-		return r.where(func(j int) bool { return !(r.RHat[j] <= rHat && r.Effective[j] >= size) })
+		return r.where(func(j int) bool { return !(r.RHat[j] <= rHat && r.ESS[j] >= size) })
 	}
-	worst := fmt.Sprintf("R-hat is up to %.3f and the effective sample size down to %.0f", slices.Max(r.RHat), slices.Min(r.Effective))
+	worst := fmt.Sprintf("R-hat is up to %.3f and the effective sample size down to %.0f", slices.Max(r.RHat), slices.Min(r.ESS))
 	if math.IsNaN(slices.Max(r.RHat)) {
 		worst = "they are too short, or never move"
 	}
 	if names := beyond(unmixedRHat, unmixedSize); names != "" {
 		r.warn("The chains have not mixed for %s: %s. The posterior's columns are left blank; ask for more draws.", names, worst)
-		return fmt.Errorf("%w for %s: %s; ask for more draws, and look at Result.Traces", ErrNotMixed, names, worst)
+		return fmt.Errorf("%w for %s: %s; ask for more draws, and look at Result.TraceChart", ErrNotMixed, names, worst)
 	}
 	if names := beyond(roughRHat, roughSize); names != "" {
 		r.warn("The posterior is still rough for %s: %s. Ask for more draws before you report it.", names, worst)

@@ -50,11 +50,11 @@ func regression(unit float64) (problem bayes.Problem, mean *mat.VecDense, covari
 func TestAConjugateRegressionInAnyUnits(t *testing.T) {
 	for _, unit := range []float64{1, 1e-6, 1e9} {
 		problem, mean, covariance, logMarginal := regression(unit)
-		r := testenv.Must(bayes.Estimate(t.Context(), problem, bayes.Settings{Draws: 20_000, Drop: 0.1}))
+		r := testenv.Must(bayes.Estimate(t.Context(), problem, bayes.Settings{Draws: 20_000, BurnIn: 0.1}))
 		testenv.Near(t, "Laplace's density", r.LogMarginalLaplace, logMarginal, 1e-6)
 		testenv.Near(t, "the harmonic mean", r.LogMarginalHarmonic, logMarginal, 0.05)
 		testenv.Near(t, "the acceptance rate", r.Acceptance, 0.35, 0.05)
-		table := r.Frame()
+		table := r.Table()
 		for j, scale := range []float64{unit, 1 / unit} {
 			sd := math.Sqrt(covariance.At(j, j))
 			for column, want := range map[string][2]float64{
@@ -64,8 +64,8 @@ func TestAConjugateRegressionInAnyUnits(t *testing.T) {
 				testenv.Near(t, column, testenv.Must(table.Value(r.Names[j], column))/scale, want[0], want[1]*sd)
 			}
 		}
-		if len(r.Warnings) > 0 || r.Chart().Err() != nil || r.Traces().Err() != nil || r.Draws().Len() != 36_000 || len(r.Thinned(7)) != 7 {
-			t.Error(r.Warnings, r.Chart().Err(), r.Traces().Err())
+		if len(r.Warnings) > 0 || r.Chart().Err() != nil || r.TraceChart().Err() != nil || r.Draws().Len() != 36_000 || len(r.Thinned(7)) != 7 {
+			t.Error(r.Warnings, r.Chart().Err(), r.TraceChart().Err())
 		}
 	}
 }
@@ -96,7 +96,7 @@ func TestDrawsWithoutASolutionAreRejectedAndCounted(t *testing.T) {
 	r := testenv.Must(bayes.Estimate(t.Context(), problem, bayes.Settings{Draws: 40_000, Start: map[string]float64{"x": 2}}))
 	testenv.Near(t, "the mode", r.Mode[0], 0.5, 1e-4)
 	testenv.Near(t, "the mean", r.Mean[0], numeric.NormalPDF(0.5)/numeric.NormalCDF(-0.5), 0.02)
-	_, _, note := r.Frame().Caption()
+	_, _, note := r.Table().Caption()
 	if r.NoSolution < 10_000 || !strings.Contains(note, "at the first, no equilibrium") || !strings.Contains(r.Warnings[0], "At the edge") {
 		t.Error(r.NoSolution, note, r.Warnings)
 	}
@@ -108,7 +108,7 @@ func TestUnmixedChainsGiveNoPosterior(t *testing.T) {
 	problem, _, _, _ := regression(1)
 	for _, draws := range []int{1, 30} {
 		r, err := bayes.Estimate(t.Context(), problem, bayes.Settings{Draws: draws})
-		if !errors.Is(err, bayes.ErrNotMixed) || r.Mean != nil || r.Thinned(5) != nil || !math.IsNaN(testenv.Must(r.Frame().Numbers("mean"))[0]) || len(r.Frame().Warnings()) == 0 {
+		if !errors.Is(err, bayes.ErrNotMixed) || r.Mean != nil || r.Thinned(5) != nil || !math.IsNaN(testenv.Must(r.Table().Numbers("mean"))[0]) || len(r.Table().Warnings()) == 0 {
 			t.Errorf("%d draws give %v", draws, err)
 		}
 	}
@@ -183,7 +183,7 @@ func TestBadProblemsAreRefused(t *testing.T) {
 	}
 	for want, settings := range map[string]bayes.Settings{
 		"starting value 2 lies outside 0 to 1": {Start: map[string]float64{"x": 2}}, `unknown parameter "y"`: {Start: map[string]float64{"y": 0}},
-		"draws is -1": {Draws: -1}, "below 1": {Drop: 1}, "level": {Level: 90}, "memory": {Draws: 1e8, Chains: 256},
+		"draws is -1": {Draws: -1}, "below 1": {BurnIn: 1}, "level": {Level: 90}, "memory": {Draws: 1e8, Chains: 256},
 	} {
 		_, err := bayes.Estimate(t.Context(), one(bayes.Beta(0.5, 0.1), level), settings)
 		testenv.WantError(t, err, want)

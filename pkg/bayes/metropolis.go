@@ -238,7 +238,7 @@ func (p *Problem) sample(ctx context.Context, top *summit, settings Settings) (*
 	if _, err := s.tune(ctx, 10, bar); err != nil {
 		return nil, err
 	}
-	c := &chains{rows: make([][]float64, settings.Chains), width: n + 1, dropped: int(settings.Drop * float64(settings.Draws))}
+	c := &chains{rows: make([][]float64, settings.Chains), width: n + 1, dropped: int(settings.BurnIn * float64(settings.Draws))}
 	for k := range c.rows {
 		c.rows[k] = make([]float64, 0, (settings.Draws-c.dropped)*c.width)
 	}

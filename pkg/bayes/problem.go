@@ -50,8 +50,8 @@ type Settings struct {
 	Draws int
 	// Chains is 2 unless set.
 	Chains int
-	// Drop is the share of each chain that is left out as burn-in: 0.5 unless set, and none if negative.
-	Drop float64
+	// BurnIn is the share of each chain that is left out as burn-in: 0.5 unless set, and none if negative.
+	BurnIn float64
 	// Level is the probability of the intervals; 0.9 unless set.
 	Level float64
 	// Checkpoint is a file that keeps the search and the draws. A rerun resumes from it,
@@ -61,7 +61,7 @@ type Settings struct {
 
 // withDefaults checks the settings and fills them in.
 func (s Settings) withDefaults(parameters int) (Settings, error) {
-	s.Chains, s.Drop, s.Level = cmp.Or(s.Chains, 2), max(0, cmp.Or(s.Drop, 0.5)), cmp.Or(s.Level, 0.9)
+	s.Chains, s.BurnIn, s.Level = cmp.Or(s.Chains, 2), max(0, cmp.Or(s.BurnIn, 0.5)), cmp.Or(s.Level, 0.9)
 	switch {
 	case s.Draws < 0 || s.Draws > maxDraws:
 		return s, fmt.Errorf("the number of draws is %d; choose from 0 to %d", s.Draws, maxDraws)
@@ -69,8 +69,8 @@ func (s Settings) withDefaults(parameters int) (Settings, error) {
 		return s, fmt.Errorf("the number of chains is %d; choose from 1 to %d", s.Chains, maxChains)
 	case s.Hessian != nil && (!s.NoSearch || len(s.Hessian) != parameters || slices.ContainsFunc(s.Hessian, func(row []float64) bool { return len(row) != parameters })):
 		return s, fmt.Errorf("a Hessian needs NoSearch, and %d rows of as many numbers", parameters)
-	case !(s.Drop < 1):
-		return s, fmt.Errorf("the share of draws to drop is %g; it must be below 1", s.Drop)
+	case !(s.BurnIn < 1):
+		return s, fmt.Errorf("the share of draws to drop is %g; it must be below 1", s.BurnIn)
 	case !(s.Level > 0 && s.Level < 1):
 		return s, fmt.Errorf("the level of the intervals is %g; it must lie between 0 and 1, as 0.9 does", s.Level)
 	}

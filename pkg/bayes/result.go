@@ -25,9 +25,9 @@ type Result struct {
 
 	// Mean is the posterior's. It is nil unless there are chains and they have mixed.
 	Mean []float64
-	// RHat is near 1 when the chains, and their halves, agree. Effective is the number
+	// RHat is near 1 when the chains, and their halves, agree. ESS, the effective sample size, is the number
 	// of independent draws that they are worth.
-	RHat, Effective []float64
+	RHat, ESS []float64
 	// Acceptance is the share of proposals that were taken, and NoSolution the number
 	// that were rejected because the model has no solution there.
 	Acceptance float64
@@ -50,9 +50,9 @@ func (r *Result) sorted(j int) []float64 {
 	return draws
 }
 
-// Frame has a row for each parameter: its mode and sd; if there are draws, the posterior's
+// Table has a row for each parameter: its mode and sd; if there are draws, the posterior's
 // mean, posterior_sd, hpd_low and hpd_high, with r_hat and ess; and its prior.
-func (r *Result) Frame() *frame.Frame {
+func (r *Result) Table() *frame.Frame {
 	table := frame.New(frame.Texts("parameter", r.Names), frame.Numbers("mode", r.Mode), frame.Numbers("sd", r.SD))
 	title, note := "Posterior mode", "sd comes from the curvature at the mode."
 	if r.chains != nil {
@@ -71,7 +71,7 @@ func (r *Result) Frame() *frame.Frame {
 		for k, name := range []string{"mean", "posterior_sd", "hpd_low", "hpd_high"} {
 			table = table.With(frame.Numbers(name, columns[k]))
 		}
-		table = table.With(frame.Numbers("r_hat", r.RHat), frame.Numbers("ess", r.Effective)).Decimals(3, "r_hat").Decimals(0, "ess")
+		table = table.With(frame.Numbers("r_hat", r.RHat), frame.Numbers("ess", r.ESS)).Decimals(3, "r_hat").Decimals(0, "ess")
 		title = "Posterior"
 		note += fmt.Sprintf(" hpd_low and hpd_high bound the shortest %g%% interval. There are %d chains of %d draws after a burn-in of %d, and %.0f%% of the proposals were accepted. %s",
 			100*r.level, len(r.chains.rows), len(r.chains.rows[0])/r.chains.width, r.chains.dropped, 100*r.Acceptance, r.rejections)
@@ -92,9 +92,9 @@ func (r *Result) Frame() *frame.Frame {
 		Named("estimates").Titled(title).Noted(strings.TrimSpace(note)).Warned(r.Warnings...)
 }
 
-// Fit lists, by measure, the log likelihood and log posterior at the start and at the mode,
+// Summary lists, by measure, the log likelihood and log posterior at the start and at the mode,
 // the log marginal densities, and how the sampler fared.
-func (r *Result) Fit() *frame.Frame {
+func (r *Result) Summary() *frame.Frame {
 	table := frame.Build("measure", "value").
 		Add("log_likelihood_start", r.startLikelihood).Add("log_posterior_start", r.startPosterior).
 		Add("log_likelihood_mode", r.LogLikelihood).Add("log_posterior_mode", r.LogPosterior).

@@ -17,7 +17,8 @@
 // is last period's value and x(+1) is next period's. Period 0 is the initial
 // state. Derivatives are exact.
 //
-// The methods are those of Klein (2000) and Schmitt-Grohé and Uribe (2004) for rules,
+// A path is found by Newton's method on all periods at once, as in Dynare.
+// The other methods are those of Klein (2000) and Schmitt-Grohé and Uribe (2004) for rules,
 // Durbin and Koopman (2012) for the filter, and Guerrieri and Iacoviello (2015) for constraints.
 //
 // Models and rules never change, and are safe for concurrent use.

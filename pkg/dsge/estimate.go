@@ -18,8 +18,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// Estimate is a model taken to data. Its posterior has the tables Frame and Fit, and the
-// charts Chart and Traces.
+// Estimate is a model taken to data. Its posterior has the tables Table and Summary, and the
+// charts Chart and TraceChart.
 type Estimate struct {
 	*bayes.Result
 	// Model has the estimates as its parameters: the posterior's mean if there are chains

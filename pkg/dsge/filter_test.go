@@ -63,7 +63,7 @@ func TestTheFilterIsConditioningInAJointNormal(t *testing.T) {
 		path, space := testenv.Must(rule.Simulate(t.Context(), periods)), rule.StateSpace()
 		q, level := testenv.Must(path.Series("q"))[1:], testenv.Must(path.Series("level"))[1:]
 		q[5], level[0], level[5], level[38] = math.NaN(), math.NaN(), math.NaN(), math.NaN()
-		o := dsge.Observations{Data: frame.New(frame.Numbers("q", q), frame.Numbers("level", level)), Errors: dsge.Values{"q": noise}, Diffuse: wide != ""}
+		o := dsge.Observations{Data: frame.New(frame.Numbers("q", q), frame.Numbers("level", level)), MeasurementErrors: dsge.Values{"q": noise}, Diffuse: wide != ""}
 		smoothed := testenv.Must(rule.Smooth(t.Context(), o))
 
 		loadings, shocks := jointNormal(space, periods+ahead, wide)
@@ -157,7 +157,7 @@ func TestDataThatCannotBeFilteredSayWhy(t *testing.T) {
 		"2 observables, but only 1 shocks and measurement errors): in period 1 the model determines y exactly from the past and x": {Data: x.With(frame.Numbers("y", values))},
 		"in period 2 the model determines old exactly from the past;":                                                              {Data: x.With(frame.Numbers("old", values))},
 		"the data lack the observable p": {Data: x, Variables: []string{"p"}}, "no column of the data (z)": {Data: x.Rename("x", "z")},
-		"presample is 3": {Data: x, Presample: 3}, "no Data": {}, "y has a measurement error": {Data: x, Errors: dsge.Values{"y": 1}},
+		"presample is 3": {Data: x, Presample: 3}, "no Data": {}, "y has a measurement error": {Data: x, MeasurementErrors: dsge.Values{"y": 1}},
 		"+Inf in period 1": {Data: frame.New(frame.Numbers("x", []float64{math.Inf(1)}))}, "has no values": {Data: frame.New(frame.Numbers("x", []float64{math.NaN()}))},
 		"go from 1990Q2 to 1990Q4": {Data: x.With(frame.Dates("when", frame.Quarterly, []float64{1990, 1990.25, 1990.75}))},
 	} {

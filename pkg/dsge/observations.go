@@ -29,9 +29,9 @@ type Observations struct {
 	// Variables are the observables. If it is empty they are those of the text's varobs,
 	// or else all that have a column.
 	Variables []string
-	// Errors gives observables a measurement error with this standard deviation, in
+	// MeasurementErrors gives observables a measurement error with this standard deviation, in
 	// place of any in the text's shocks block.
-	Errors Values
+	MeasurementErrors Values
 	// Presample is the number of periods that start the filter and are left out of the likelihood.
 	Presample int
 	// Demean takes each series less its mean for the deviation from the steady state.
@@ -59,7 +59,7 @@ func (s *source) newSample(o Observations) (*sample, error) {
 	if o.Data == nil {
 		return nil, errors.New("the observations have no Data")
 	}
-	if err := cmp.Or(o.Data.Err(), s.checkValues(o.Errors, "variable", expr.Endo)); err != nil {
+	if err := cmp.Or(o.Data.Err(), s.checkValues(o.MeasurementErrors, "variable", expr.Endo)); err != nil {
 		return nil, err
 	}
 	variables, err := s.observables(o)
@@ -85,12 +85,12 @@ func (s *source) newSample(o Observations) (*sample, error) {
 	if result.data = series.Transposed(); o.Demean {
 		result.demean()
 	}
-	for _, name := range slices.Sorted(maps.Keys(o.Errors)) {
+	for _, name := range slices.Sorted(maps.Keys(o.MeasurementErrors)) {
 		v := s.file.Find(name).Index
-		if !slices.Contains(variables, v) || o.Errors[name] < 0 {
-			return nil, fmt.Errorf("%s has a measurement error of %g; it must be an observable, and the error cannot be negative", name, o.Errors[name])
+		if !slices.Contains(variables, v) || o.MeasurementErrors[name] < 0 {
+			return nil, fmt.Errorf("%s has a measurement error of %g; it must be an observable, and the error cannot be negative", name, o.MeasurementErrors[name])
 		}
-		result.errors[v] = o.Errors[name]
+		result.errors[v] = o.MeasurementErrors[name]
 	}
 	result.dates, err = datesOf(o.Data)
 	return result, err

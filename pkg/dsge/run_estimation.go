@@ -47,7 +47,7 @@ func (r *runner) settings(p *plan) bayes.Settings {
 	given := r.report.model.run
 	s := bayes.Settings{
 		NoSearch: !r.on("mode_compute"), Hessian: p.hessian, Draws: r.count("mh_replic"), Chains: r.count("mh_nblocks"),
-		Drop: cmp.Or(r.options["mh_drop"], -1), Level: r.options["mh_conf_sig"], Checkpoint: given.checkpoint,
+		BurnIn: cmp.Or(r.options["mh_drop"], -1), Level: r.options["mh_conf_sig"], Checkpoint: given.checkpoint,
 	}
 	if given.draws != nil {
 		s.Draws = *given.draws
@@ -92,8 +92,8 @@ func (r *runner) estimation(ctx context.Context, c modfile.Command) error {
 		return err
 	}
 	r.warn(e.Smoothed.Warnings...)
-	r.report.add(e.Frame())
-	r.report.add(e.Fit())
+	r.report.add(e.Table())
+	r.report.add(e.Summary())
 	r.report.estimates = append(r.report.estimates, e)
 	if err != nil && !errors.Is(err, bayes.ErrNotMixed) {
 		return err

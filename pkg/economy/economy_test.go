@@ -67,15 +67,15 @@ func TestLongAllSubsidiesAtOnceArePaidFor(t *testing.T) {
 	testenv.Long(t)
 	p := tiny(t, "new_mortgage_rate=0.09", "new_buyer_subsidy=0.03", "new_allowance=0.05", "new_deduction=0.5", "new_building_subsidy=0.02", "tolerance=1e-6")
 	e := must(New(t.Context(), p))
-	path := must(e.Steady.Transition(t.Context(), p.experiment()))
+	path := must(e.Start.Path(t.Context(), p.experiment()))
 	testenv.Near(t, "the identity of resources", must(path.Accuracy().Value("resources", "value")), 0, 1e-5)
-	if rise := value(e.After, "tax") - value(e.Steady, "tax"); rise < 0.005 {
+	if rise := value(e.End, "tax") - value(e.Start, "tax"); rise < 0.005 {
 		t.Errorf("the tax rises by only %g", rise)
 	}
 
 	// The gains by age are merged from those by tenure, which must come to the same as asking for them.
 	merged := cohorts(must(e.gains(t.Context(), path)))
-	direct := p.inYears(must(e.Households.Welfare(t.Context(), path, equilibrium.Who[State]{}))).Drop("cohort")
+	direct := p.inYears(must(e.Households.Welfare(t.Context(), path, equilibrium.Cohorts[State]{}))).Drop("cohort")
 	for _, age := range []int{24, 42, 78} {
 		testenv.Near(t, fmt.Sprint("the gain at ", age), must(merged.Value(age, "equivalent")), must(direct.Value(age, "equivalent")), 1e-10)
 	}

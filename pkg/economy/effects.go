@@ -11,7 +11,7 @@ const headlineYears = 20
 
 // effects sums up a reform in one row, from each period's changes.
 func (e *Economy) effects(changes *frame.Frame) *frame.Frame {
-	p, steady := e.params, func(name string) float64 { return value(e.Steady, name) }
+	p, steady := e.params, func(name string) float64 { return value(e.Start, name) }
 	path := func(name string) []float64 {
 		change, _ := changes.Numbers(name) // the model's own variables
 		return change

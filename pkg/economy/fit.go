@@ -110,7 +110,7 @@ func fit(ctx context.Context, p Params) (*frame.Frame, error) {
 		}
 		unknowns := equilibrium.Values{}
 		for _, name := range []string{"price", "tax", "inheritance", "stock"} {
-			unknowns[name] = value(e.Steady, name)
+			unknowns[name] = value(e.Start, name)
 		}
 		s, err := p.survey(ctx, unknowns)
 		if err != nil {

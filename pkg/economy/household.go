@@ -75,16 +75,16 @@ func (h *household) model() lifecycle.Household[State] {
 
 func (h *household) states(s *State) []lifecycle.Axis {
 	axes := []lifecycle.Axis{
-		lifecycle.Values(&s.College, false),
+		lifecycle.Discrete(&s.College, false),
 		lifecycle.Markov(&s.Z, h.income),
-		lifecycle.Values(&s.Children, 0, 1, 2, mostChildren),
-		lifecycle.Values(&s.Trying, false, true),
-		lifecycle.Values(&s.Home, SmallRental, LargeRental, SmallHouse, LargeHouse),
-		lifecycle.Values(&s.HasOwned, false, true),
+		lifecycle.Discrete(&s.Children, 0, 1, 2, mostChildren),
+		lifecycle.Discrete(&s.Trying, false, true),
+		lifecycle.Discrete(&s.Home, SmallRental, LargeRental, SmallHouse, LargeHouse),
+		lifecycle.Discrete(&s.HasOwned, false, true),
 		lifecycle.Continuous(&s.Leverage, h.leverage),
 	}
 	if h.CollegeShare > 0 {
-		axes[0] = lifecycle.Values(&s.College, false, true)
+		axes[0] = lifecycle.Discrete(&s.College, false, true)
 	}
 	return axes
 }

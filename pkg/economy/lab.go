@@ -65,7 +65,7 @@ func compare(ctx context.Context, p Params, proposals []Proposal, elasticities [
 		return nil, err
 	}
 	// One response to every change at once finds all the Jacobians in a single sweep.
-	if _, err := e.Steady.Linear(ctx, equilibrium.Experiment{Periods: p.Horizon, Shocks: permanent(changed)}); err != nil {
+	if _, err := e.Start.Linear(ctx, equilibrium.Experiment{Periods: p.Horizon, Shocks: permanent(changed)}); err != nil {
 		return nil, err
 	}
 
@@ -126,18 +126,18 @@ func (e Economy) respond(ctx context.Context, reform Params, elasticity float64)
 	reform.Prices = "fixed"
 	if !math.IsNaN(elasticity) {
 		// The supply curve turns about the steady state, which therefore stays as it is.
-		turn := math.Pow(value(e.Steady, "price")*(1+reform.BuildingSubsidy), reform.SupplyElasticity-elasticity)
+		turn := math.Pow(value(e.Start, "price")*(1+reform.BuildingSubsidy), reform.SupplyElasticity-elasticity)
 		reform.Prices, reform.SupplyScale = "clearing", turn*reform.SupplyScale
 		if reform.NewSupplyScale != Unchanged {
 			reform.NewSupplyScale *= turn
 		}
-		e.Steady, err = e.Steady.With(ctx, equilibrium.Values{"supply_elasticity": elasticity, "supply_scale": reform.SupplyScale})
+		e.Start, err = e.Start.With(ctx, equilibrium.Values{"supply_elasticity": elasticity, "supply_scale": reform.SupplyScale})
 		if err != nil {
 			return nil, err
 		}
 	}
 	e.params = reform
-	response, err := e.Steady.Linear(ctx, reform.experiment())
+	response, err := e.Start.Linear(ctx, reform.experiment())
 	if err != nil {
 		return nil, err
 	}
@@ -151,10 +151,10 @@ func (e Economy) respond(ctx context.Context, reform Params, elasticity float64)
 	if err != nil {
 		return nil, err
 	}
-	changes := response.Changes()
+	changes := response.Deviations()
 	paths := changes.Derive("year", func(r frame.Row) float64 { return r.Number("period") * float64(reform.PeriodYears) })
 	for _, name := range []string{"price", "rent", "births"} {
-		paths = paths.Derive(name+"_pct", func(r frame.Row) float64 { return 100 * r.Number(name) / value(e.Steady, name) })
+		paths = paths.Derive(name+"_pct", func(r frame.Row) float64 { return 100 * r.Number(name) / value(e.Start, name) })
 	}
 	for _, name := range []string{"owners", "tax"} {
 		paths = paths.Derive(name+"_points", func(r frame.Row) float64 { return 100 * r.Number(name) })

@@ -82,7 +82,7 @@ func (p Params) model(households equilibrium.Households[State]) equilibrium.Mode
 		Unknowns:   []string{"price", "tax", "inheritance", "stock"},
 		Targets:    []string{"housing_market", "budget", "estates", "building"},
 		Identities: []string{"resources"},
-		Tolerance:  min(1e-7, p.Tolerance), Step: 1e-4,
+		Tolerance:  min(1e-7, p.Tolerance), DifferenceStep: 1e-4,
 	}
 	return model.With(equilibrium.Values{
 		"price": 1, "tax": tax, "inheritance": inheritance, "stock": p.SupplyScale,

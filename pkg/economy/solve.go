@@ -15,8 +15,8 @@ import (
 // Its variables have the names of the parameters and of the tables' columns.
 type Economy struct {
 	Households equilibrium.Households[State]
-	// Steady is the steady state before the reform, and After the one after it.
-	Steady, After *equilibrium.Steady
+	// Start is the steady state before the reform, and End the one after it.
+	Start, End *equilibrium.Steady
 
 	params Params
 }
@@ -49,7 +49,7 @@ func (p Params) build(ctx context.Context, reformed Policy, guided bool) (*Econo
 		if err != nil {
 			return nil, err
 		}
-		found := max(value(e.Steady, "price"), value(e.After, "price"))
+		found := max(value(e.Start, "price"), value(e.End, "price"))
 		if try == lastTry || found < 1.08*price && found > 0.85*price {
 			for _, doubt := range doubts.Doubts() {
 				warn.Doubt(ctx, "%s", doubt)
@@ -69,15 +69,15 @@ func (p Params) settle(ctx context.Context, highestPrice float64, reformed Polic
 		model.Coarse = []equilibrium.Block{p.households(p.grids(savings, debt, highestPrice, reformed)), markets}
 	}
 	var err error
-	if e.Steady, err = model.Steady(ctx); err != nil {
+	if e.Start, err = model.Steady(ctx); err != nil {
 		return nil, err
 	}
-	e.After = e.Steady
+	e.End = e.Start
 	changes := p.changes()
 	if len(changes) == 0 {
 		return e, nil
 	}
-	if e.After, err = e.Steady.With(ctx, changes, p.held()...); err != nil {
+	if e.End, err = e.Start.With(ctx, changes, p.held()...); err != nil {
 		return nil, fmt.Errorf("after the reform, %w", err)
 	}
 	return e, nil
@@ -114,11 +114,11 @@ func Solve(ctx context.Context, p Params) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		path, err := e.Steady.Transition(ctx, p.experiment())
+		path, err := e.Start.Path(ctx, p.experiment())
 		if err != nil {
 			return nil, err
 		}
-		s := &Solution{Transition: transitionTable(path), Accuracy: path.Accuracy(), Effects: e.effects(path.Changes())}
+		s := &Solution{Transition: transitionTable(path), Accuracy: path.Accuracy(), Effects: e.effects(path.Deviations())}
 		if s.Tenure, err = e.gains(ctx, path); err != nil {
 			return nil, err
 		}

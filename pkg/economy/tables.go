@@ -75,9 +75,9 @@ func (e *Economy) steadyTable() *frame.Frame {
 		}
 		table.Add(row...)
 	}
-	add("before", e.Steady)
-	if e.After != e.Steady {
-		add("after", e.After)
+	add("before", e.Start)
+	if e.End != e.Start {
+		add("after", e.End)
 	}
 	return table.Frame()
 }
@@ -89,7 +89,7 @@ func fertility(byAge *frame.Frame) []float64 {
 }
 
 func transitionTable(path *equilibrium.Path) *frame.Frame {
-	return path.Levels().With(frame.Numbers("fertility", fertility(path.ByAge()))).Select(append([]string{"period"}, aggregates...)...)
+	return path.Frame().With(frame.Numbers("fertility", fertility(path.ByAge()))).Select(append([]string{"period"}, aggregates...)...)
 }
 
 // inYears turns the column age from periods since entry into years.
@@ -98,7 +98,7 @@ func (p Params) inYears(table *frame.Frame) *frame.Frame {
 }
 
 func (e *Economy) agesTable() *frame.Frame {
-	return e.params.inYears(e.Steady.ByAge()).
+	return e.params.inYears(e.Start.ByAge()).
 		Derive("births", func(r frame.Row) float64 { return 2 * r.Number("entrants") }).
 		Select("age", "share", "owners", "space", "debt", "saved", "consumption", "earnings", "births")
 }
@@ -111,8 +111,8 @@ func tenure(s State, _ float64) string {
 }
 
 // gains is the welfare of those alive at the news, by their age and by their tenure in the period before.
-func (e *Economy) gains(ctx context.Context, of equilibrium.Result, ages ...int) (*frame.Frame, error) {
-	table, err := e.Households.Welfare(ctx, of, equilibrium.Who[State]{Ages: ages, Group: tenure})
+func (e *Economy) gains(ctx context.Context, of equilibrium.Transition, ages ...int) (*frame.Frame, error) {
+	table, err := e.Households.Welfare(ctx, of, equilibrium.Cohorts[State]{Ages: ages, Group: tenure})
 	if err != nil {
 		return nil, err
 	}

@@ -120,16 +120,16 @@ func (p *Path) Accuracy() *frame.Frame { return p.audit().frame() }
 
 func (p *Path) audit() *audit {
 	a := newAudit(p.tolerance)
-	a.gaps(p.After, "largest gap", p.level)
-	a.horizon(p.After, func(name string) []float64 {
+	a.gaps(p.End, "largest gap", p.level)
+	a.horizon(p.End, func(name string) []float64 {
 		distance := p.level(name)
 		for t := range distance {
-			distance[t] -= p.After.values[name]
+			distance[t] -= p.End.values[name]
 		}
 		return distance
 	})
-	a.edge(p.After, func(n *node) float64 {
-		return max(p.nodes[n].households.MassAtEdge, p.After.nodes[n].households.MassAtEdge)
+	a.edge(p.End, func(n *node) float64 {
+		return max(p.nodes[n].households.MassAtEdge, p.End.nodes[n].households.MassAtEdge)
 	})
 	a.rows.Add("iterations", p.iterations, "steps of Newton's method")
 	return a

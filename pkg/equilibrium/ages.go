@@ -23,7 +23,7 @@ func (s *Steady) ByAge(households ...string) *frame.Frame {
 
 // ByAge is [Steady.ByAge] for each period.
 func (p *Path) ByAge(households ...string) *frame.Frame {
-	n, err := p.After.lifeCycle(households)
+	n, err := p.End.lifeCycle(households)
 	if err != nil {
 		return frame.Failed(err)
 	}

@@ -7,11 +7,12 @@
 //
 //	[Model.Steady], [Model.Calibrate]   a steady state, with parameters fitted in the same solve
 //	[Steady.Jacobian]                   the derivative of one variable's path with respect to another's
-//	[Steady.Linear]                     the first-order response to an [Experiment], and its parts
-//	[Steady.Transition]                 the nonlinear path under perfect foresight
+//	[Steady.Linear]                     the first-order response to an [Experiment], and its decomposition
+//	[Steady.Path]                       the nonlinear path under perfect foresight
 //	[Households.Welfare]                consumption equivalents by cohort and by group
 //
-// Each result has an Accuracy, and its tables carry any doubt about it.
+// The names are those of packages dsge and olg: a [Steady], an [Experiment], and a [Path]
+// with its Frame and Deviations. Each result has an Accuracy, and its tables carry any doubt about it.
 //
 // The method is that of Auclert, Bardóczy, Rognlie and Straub (2021), "Using the
 // sequence-space Jacobian to solve and estimate heterogeneous-agent models",

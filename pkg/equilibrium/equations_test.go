@@ -89,14 +89,14 @@ func TestTransitionsFollowTheClosedForm(t *testing.T) {
 		"nothing at all": {nil, capital},
 	} {
 		t.Run(name, func(t *testing.T) {
-			start := steady.Start().With(eq.Values{"K": c.start})
-			path := must(steady.Transition(t.Context(), eq.Experiment{Shocks: c.shocks, Periods: 60, Start: start}))
+			start := steady.Snapshot().With(eq.Values{"K": c.start})
+			path := must(steady.Path(t.Context(), eq.Experiment{Shocks: c.shocks, Periods: 60, Initial: start}))
 			want, k := []float64{}, c.start
-			for _, z := range must(path.Levels("Z").Numbers("Z")) {
+			for _, z := range must(path.Frame("Z").Numbers("Z")) {
 				k = 0.27 * z * math.Pow(k, 0.3)
 				want = append(want, k)
 			}
-			nearAll(t, "K", must(path.Levels().Numbers("K")), want, 1e-8)
+			nearAll(t, "K", must(path.Frame().Numbers("K")), want, 1e-8)
 			wantNoDoubt(t, path.Accuracy())
 		})
 	}
@@ -104,8 +104,8 @@ func TestTransitionsFollowTheClosedForm(t *testing.T) {
 
 func TestAnAnnouncedShockBeginsWhenItSays(t *testing.T) {
 	steady := must(growth().Steady(t.Context()))
-	path := must(steady.Transition(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Temporary("Z", 0.1, 0.5).Announced(2)}, Periods: 40}))
-	nearAll(t, "Z", must(path.Levels().Head(4).Numbers("Z")), []float64{1, 1, 1.1, 1.05}, 1e-15)
+	path := must(steady.Path(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Temporary("Z", 0.1, 0.5).Announced(2)}, Periods: 40}))
+	nearAll(t, "Z", must(path.Frame().Head(4).Numbers("Z")), []float64{1, 1, 1.1, 1.05}, 1e-15)
 }
 
 func TestLinearResponsesAreTheDerivativesOfTheClosedForm(t *testing.T) {
@@ -114,13 +114,13 @@ func TestLinearResponsesAreTheDerivativesOfTheClosedForm(t *testing.T) {
 	for _, shock := range []eq.Shock{eq.Temporary("Z", 0.01, 0.6), eq.Permanent("Z", 1.01)} {
 		response := must(steady.Linear(t.Context(), eq.Experiment{Shocks: []eq.Shock{shock}, Periods: 50}))
 		want, change := []float64{}, 0.0
-		for _, z := range must(response.Changes().Numbers("Z")) {
+		for _, z := range must(response.Deviations().Numbers("Z")) {
 			change = capital*z + 0.3*change
 			want = append(want, change)
 		}
-		nearAll(t, "K", must(response.Changes().Numbers("K")), want, 1e-10)
-		parts := response.Parts("Y").Derive("sum", func(r frame.Row) float64 { return r.Number("Z") + r.Number("K") })
-		nearAll(t, "Y's parts", must(parts.Numbers("sum")), must(response.Changes().Numbers("Y")), 1e-14)
+		nearAll(t, "K", must(response.Deviations().Numbers("K")), want, 1e-10)
+		parts := response.Decomposition("Y").Derive("sum", func(r frame.Row) float64 { return r.Number("Z") + r.Number("K") })
+		nearAll(t, "Y's parts", must(parts.Numbers("sum")), must(response.Deviations().Numbers("Y")), 1e-14)
 		testenv.Near(t, "the part due to K at first", must(parts.Value(0, "K")), 0, 0)
 		wantNoDoubt(t, response.Accuracy())
 	}
@@ -138,8 +138,8 @@ func TestAGoFunctionStandsForEquations(t *testing.T) {
 	model.Identities = nil
 	experiment := eq.Experiment{Shocks: []eq.Shock{eq.Temporary("Z", 0.1, 0.7)}, Periods: 80}
 	mine, reference := must(model.Steady(t.Context())), must(growth().Steady(t.Context()))
-	nearPath(t, must(mine.Linear(t.Context(), experiment)).Changes(), must(reference.Linear(t.Context(), experiment)).Changes(), 1e-8, "K", "C", "R")
-	nearPath(t, must(mine.Transition(t.Context(), experiment)).Levels(), must(reference.Transition(t.Context(), experiment)).Levels(), 1e-9, "K", "C", "R")
+	nearPath(t, must(mine.Linear(t.Context(), experiment)).Deviations(), must(reference.Linear(t.Context(), experiment)).Deviations(), 1e-8, "K", "C", "R")
+	nearPath(t, must(mine.Path(t.Context(), experiment)).Frame(), must(reference.Path(t.Context(), experiment)).Frame(), 1e-9, "K", "C", "R")
 }
 
 func TestCalibrationInAnyUnits(t *testing.T) {
@@ -153,27 +153,27 @@ func TestCalibrationInAnyUnits(t *testing.T) {
 
 func TestASecondSurpriseOfNothingContinuesThePath(t *testing.T) {
 	steady := must(growth().Steady(t.Context()))
-	first := must(steady.Transition(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("Z", 1.5)}, Periods: 50}))
-	second := must(first.After.Transition(t.Context(), eq.Experiment{Start: must(first.Start(t.Context(), 2)), Periods: 48}))
-	nearPath(t, second.Levels(), first.Levels().Between("period", 2, 49), 1e-9, "K", "C")
+	first := must(steady.Path(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("Z", 1.5)}, Periods: 50}))
+	second := must(first.End.Path(t.Context(), eq.Experiment{Initial: must(first.Snapshot(t.Context(), 2)), Periods: 48}))
+	nearPath(t, second.Frame(), first.Frame().Between("period", 2, 49), 1e-9, "K", "C")
 }
 
 func TestHoldDropsAMarket(t *testing.T) {
 	steady := must(growth().Steady(t.Context()))
-	path := must(steady.Transition(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("Z", 1.5)}, Periods: 5, Hold: []string{"K"}}))
-	testenv.Near(t, "K", must(path.Changes().Value(4, "K")), 0, 0)
-	testenv.Near(t, "Y", must(path.Levels().Value(4, "Y")), 1.5*must(steady.Value("Y")), 1e-12)
+	path := must(steady.Path(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("Z", 1.5)}, Periods: 5, Hold: []string{"K"}}))
+	testenv.Near(t, "K", must(path.Deviations().Value(4, "K")), 0, 0)
+	testenv.Near(t, "Y", must(path.Frame().Value(4, "Y")), 1.5*must(steady.Value("Y")), 1e-12)
 }
 
 func TestDoubts(t *testing.T) {
 	steady := must(growth().With(eq.Values{"alpha": 0.9}).Steady(t.Context()))
 	short := eq.Experiment{Shocks: []eq.Shock{eq.Permanent("Z", 1.01)}, Periods: 10}
 	ctx, log := warn.Hold(t.Context())
-	wantDoubt(t, must(steady.Transition(ctx, short)).Levels("K"), "has not settled")
+	wantDoubt(t, must(steady.Path(ctx, short)).Frame("K"), "has not settled")
 	if len(log.Doubts()) != 1 {
 		t.Errorf("the context heard %q", log.Doubts())
 	}
-	wantDoubt(t, must(steady.Linear(ctx, short)).Changes("K"), "has not settled")
+	wantDoubt(t, must(steady.Linear(ctx, short)).Deviations("K"), "has not settled")
 
 	wrong := growth()
 	wrong.Blocks, wrong.Identities = append(wrong.Blocks, eq.Equations(`[name='goods'] Y = C + 0.9*K;`)), []string{"goods"}
@@ -186,20 +186,20 @@ func TestAFailedTransitionNamesItsMarketAndPeriodAndKeepsThePath(t *testing.T) {
 		Values: eq.Values{"p": 1, "demand": 1}, Unknowns: []string{"p"}, Targets: []string{"fish"},
 	}
 	steady := must(model.Steady(t.Context()))
-	_, err := steady.Transition(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Schedule("demand", 1, 1, 1, -1, 1)}, Periods: 8})
+	_, err := steady.Path(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Schedule("demand", 1, 1, 1, -1, 1)}, Periods: 8})
 	testenv.WantError(t, err, "fish", "period 3")
 	var failure *eq.ConvergenceError
-	if !errors.As(err, &failure) || failure.Market != "fish" || failure.Period != 3 {
+	if !errors.As(err, &failure) || failure.Equation != "fish" || failure.Period != 3 {
 		t.Fatalf("the error is %#v", err)
 	}
-	wantDoubt(t, failure.Last.Levels(), "no equilibrium")
+	wantDoubt(t, failure.Last.Frame(), "no equilibrium")
 
 	_, err = model.With(eq.Values{"demand": -1}).Steady(t.Context())
 	testenv.WantError(t, err, "no steady state", "fish")
 
 	stopped, stop := context.WithCancel(t.Context())
 	stop()
-	_, err = steady.Transition(stopped, eq.Experiment{Shocks: []eq.Shock{eq.Temporary("demand", 1, 0.5)}})
+	_, err = steady.Path(stopped, eq.Experiment{Shocks: []eq.Shock{eq.Temporary("demand", 1, 0.5)}})
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("after Ctrl-C: %v", err)
 	}
@@ -259,13 +259,13 @@ func TestWrongExperimentsAreRefused(t *testing.T) {
 		"in Hold":            {Hold: []string{"Z"}},
 		"Tolerance":          {Tolerance: math.NaN()},
 	} {
-		_, err := steady.Transition(t.Context(), experiment)
+		_, err := steady.Path(t.Context(), experiment)
 		testenv.WantError(t, err, want)
 		_, err = steady.Linear(t.Context(), experiment)
 		testenv.WantError(t, err, want)
 	}
-	for want, start := range map[string]*eq.Start{"is empty": {}, "capital": steady.Start().With(eq.Values{"capital": 1})} {
-		_, err := steady.Transition(t.Context(), eq.Experiment{Start: start})
+	for want, start := range map[string]*eq.Snapshot{"is empty": {}, "capital": steady.Snapshot().With(eq.Values{"capital": 1})} {
+		_, err := steady.Path(t.Context(), eq.Experiment{Initial: start})
 		testenv.WantError(t, err, want)
 	}
 }

@@ -9,10 +9,10 @@ import (
 
 // ConvergenceError reports a steady state or a transition whose markets did not clear.
 type ConvergenceError struct {
-	Market         string // the target with the largest gap
-	Period         int    // of that gap, or -1 in a steady state
-	Gap, Tolerance float64
-	Iterations     int
+	Equation            string // the target with the largest gap
+	Period              int    // of that gap, or -1 in a steady state
+	Residual, Tolerance float64
+	Iterations          int
 	// Last is the best path that was found, and LastValues the best steady state. One is nil.
 	Last       *Path
 	LastValues Values
@@ -27,7 +27,7 @@ func (e *ConvergenceError) Error() string {
 		what, when = "transition", fmt.Sprintf(" in period %d", e.Period)
 	}
 	return fmt.Sprintf("no %s was found: %s is off by %.3g%s after %d iterations (tolerance %.2g): %s",
-		what, e.Market, e.Gap, when, e.Iterations, e.Tolerance, e.advice)
+		what, e.Equation, e.Residual, when, e.Iterations, e.Tolerance, e.advice)
 }
 
 // Unwrap returns what stopped the search, such as context.Canceled.

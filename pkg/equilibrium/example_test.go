@@ -41,12 +41,12 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	path, err := steady.Transition(ctx, equilibrium.Experiment{Shocks: []equilibrium.Shock{equilibrium.Temporary("Z", -0.05, 0.8)}, Periods: 150})
+	path, err := steady.Path(ctx, equilibrium.Experiment{Shocks: []equilibrium.Shock{equilibrium.Temporary("Z", -0.05, 0.8)}, Periods: 150})
 	if err != nil {
 		log.Fatal(err)
 	}
 	beta, _ := steady.Value("beta")
-	rate, _ := path.Levels().Value(0, "r")
+	rate, _ := path.Frame().Value(0, "r")
 	fmt.Printf("beta is %.3f, and the interest rate falls to %.2f%%\n", beta, 100*rate)
 	// Output: beta is 0.955, and the interest rate falls to 2.45%
 }

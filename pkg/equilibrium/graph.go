@@ -27,10 +27,10 @@ func newGraph(m Model) (*graph, error) {
 		source:   map[string]*node{},
 		given:    slices.Sorted(maps.Keys(m.Values)),
 		unknowns: slices.Clone(m.Unknowns), targets: slices.Clone(m.Targets), identities: slices.Clone(m.Identities),
-		tolerance: cmp.Or(m.Tolerance, 1e-8), step: cmp.Or(m.Step, 1e-6),
+		tolerance: cmp.Or(m.Tolerance, 1e-8), step: cmp.Or(m.DifferenceStep, 1e-6),
 	}
 	if !(g.tolerance > 0 && g.tolerance < 1 && g.step > 0 && g.step <= 0.01) {
-		return nil, fmt.Errorf("Tolerance is %g and Step is %g; they must be positive, below 1 and at most 0.01", g.tolerance, g.step)
+		return nil, fmt.Errorf("Tolerance is %g and DifferenceStep is %g; they must be positive, below 1 and at most 0.01", g.tolerance, g.step)
 	}
 	var nodes []*node
 	for _, block := range m.Blocks {

@@ -37,9 +37,9 @@ type Households[S comparable] struct {
 	Growth, Births string
 	Delay          int
 
-	// Static makes households expect each period's inputs to last for ever, so that they
+	// StaticExpectations makes households expect each period's inputs to last for ever, so that they
 	// read p(+1) as p. Otherwise they have perfect foresight.
-	Static bool
+	StaticExpectations bool
 }
 
 func (h Households[S]) nodes() ([]*node, error) {
@@ -56,12 +56,12 @@ func (h Households[S]) nodes() ([]*node, error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	for i := range inputs {
-		if h.Static {
+		if h.StaticExpectations {
 			inputs[i].shift = min(inputs[i].shift, 0)
 		}
 	}
 	n := &node{label: name, inputs: inputs, outputs: slices.Sorted(maps.Keys(h.Outputs))}
-	block := &population.Block{Source: source[S](h), Static: h.Static, GivenGrowth: h.Growth != "", Births: h.Births, Delay: h.Delay}
+	block := &population.Block{Source: source[S](h), Static: h.StaticExpectations, GivenGrowth: h.Growth != "", Births: h.Births, Delay: h.Delay}
 	for _, variable := range n.outputs {
 		block.Outputs = append(block.Outputs, h.Outputs[variable])
 	}

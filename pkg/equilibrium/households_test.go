@@ -19,7 +19,7 @@ func TestNoShockGivesAFlatPath(t *testing.T) {
 		steady := must(model.Steady(t.Context()))
 		// A shock too small to see makes every household solve its problem again.
 		for _, shocks := range [][]eq.Shock{nil, {eq.Temporary(map[bool]string{true: "beta", false: "w"}[model.Values["beta"] > 0], 1e-13, 0.99)}} {
-			changes := must(steady.Transition(t.Context(), eq.Experiment{Shocks: shocks, Periods: 30})).Changes()
+			changes := must(steady.Path(t.Context(), eq.Experiment{Shocks: shocks, Periods: 30})).Deviations()
 			for _, name := range changes.Names()[1:] {
 				nearAll(t, name, must(changes.Numbers(name)), make([]float64, 30), 1e-7)
 			}
@@ -65,13 +65,13 @@ func TestWithoutRiskThePathAndWelfareAreThoseOfOLG(t *testing.T) {
 		Tolerance: 1e-10,
 	}.Steady(t.Context()))
 	// Package olg breaks its news in period 1, and children come of age a period after their birth.
-	path := must(steady.Transition(t.Context(), eq.Experiment{Periods: periods,
+	path := must(steady.Path(t.Context(), eq.Experiment{Periods: periods,
 		Shocks: []eq.Shock{eq.Permanent("g", 0.95).Announced(1), eq.Permanent("tau", 0.08).Announced(1)}}))
 	wantNoDoubt(t, path.Accuracy())
 	want := reform.Frame().Between("period", 1, periods)
-	nearPath(t, path.Levels().Rename("r", "interest").Rename("w", "wage"), want, 1e-8, "interest", "wage")
+	nearPath(t, path.Frame().Rename("r", "interest").Rename("w", "wage"), want, 1e-8, "interest", "wage")
 
-	gains := must(households.Welfare(t.Context(), path, eq.Who[adult]{Later: 20}))
+	gains := must(households.Welfare(t.Context(), path, eq.Cohorts[adult]{Later: 20}))
 	nearAll(t, "the gain by cohort", must(gains.Numbers("equivalent")), must(must(olg.Welfare(baseline, reform)).ByCohort.Head(26).Numbers("gain")), 2e-5)
 }
 
@@ -79,16 +79,16 @@ func TestCohortsFollowTheirOwnBirths(t *testing.T) {
 	households := families(40)
 	households.Outputs["g"] = "cohort_growth"
 	steady := must(atGivenPrices(households, familyPrices()).Steady(t.Context()))
-	path := must(steady.Transition(quiet(t), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("w", 1.5)}, Periods: 150}))
-	levels := path.Levels()
+	path := must(steady.Path(quiet(t), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("w", 1.5)}, Periods: 150}))
+	levels := path.Frame()
 	growth, births := must(levels.Numbers("n")), must(levels.Numbers("births"))
 	entering := must(path.ByAge().Where("age", 2).Numbers("share"))
 	for period := range 20 {
 		later := growth[period+1] * growth[period+2] * growth[period+3]
 		testenv.Near(t, "the entrants three periods after their birth", entering[period+3]*later, births[period], 1e-12)
 	}
-	testenv.Near(t, "growth in the end", must(levels.Value(149, "g")), must(path.After.Value("g")), 1e-6)
-	if must(path.After.Value("g")) < must(steady.Value("g"))+1e-3 {
+	testenv.Near(t, "growth in the end", must(levels.Value(149, "g")), must(path.End.Value("g")), 1e-6)
+	if must(path.End.Value("g")) < must(steady.Value("g"))+1e-3 {
 		t.Error("higher wages bring no more children")
 	}
 }
@@ -96,7 +96,7 @@ func TestCohortsFollowTheirOwnBirths(t *testing.T) {
 func TestAPathStartedFromItsOwnMiddleGoesOnAsBefore(t *testing.T) {
 	static := town(40)
 	households := families(40)
-	households.Static = true
+	households.StaticExpectations = true
 	static.Blocks[0] = households
 	for name, c := range map[string]struct {
 		model eq.Model
@@ -109,52 +109,52 @@ func TestAPathStartedFromItsOwnMiddleGoesOnAsBefore(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			ctx := quiet(t)
-			first := must(must(c.model.Steady(ctx)).Transition(ctx, eq.Experiment{Shocks: []eq.Shock{c.shock}, Periods: 60}))
-			second := must(first.After.Transition(ctx, eq.Experiment{Start: must(first.Start(ctx, 4)), Periods: 56}))
-			nearPath(t, second.Levels(), first.Levels().Between("period", 4, 59), 1e-6, c.names...)
+			first := must(must(c.model.Steady(ctx)).Path(ctx, eq.Experiment{Shocks: []eq.Shock{c.shock}, Periods: 60}))
+			second := must(first.End.Path(ctx, eq.Experiment{Initial: must(first.Snapshot(ctx, 4)), Periods: 56}))
+			nearPath(t, second.Frame(), first.Frame().Between("period", 4, 59), 1e-6, c.names...)
 		})
 	}
 }
 
 func TestAnotherModelsSteadyStateIsAStart(t *testing.T) {
 	old, changed := must(town(40).Steady(t.Context())), must(town(40).With(eq.Values{"land": 0.8}).Steady(t.Context()))
-	shocked := must(old.Transition(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("land", 0.8)}, Periods: 80}))
-	started := must(changed.Transition(t.Context(), eq.Experiment{Start: old.Start(), Periods: 80}))
-	nearPath(t, started.Levels(), shocked.Levels(), 1e-6, "p", "A", "n")
+	shocked := must(old.Path(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Permanent("land", 0.8)}, Periods: 80}))
+	started := must(changed.Path(t.Context(), eq.Experiment{Initial: old.Snapshot(), Periods: 80}))
+	nearPath(t, started.Frame(), shocked.Frame(), 1e-6, "p", "A", "n")
 
-	_, err := must(town(41).Steady(t.Context())).Transition(t.Context(), eq.Experiment{Start: old.Start()})
-	testenv.WantError(t, err, "the Start does not fit")
+	_, err := must(town(41).Steady(t.Context())).Path(t.Context(), eq.Experiment{Initial: old.Snapshot()})
+	testenv.WantError(t, err, "the snapshot does not fit")
 }
 
 func TestAStartWithAnyDistribution(t *testing.T) {
 	households := savers(60, 1)
 	steady := must(atGivenPrices(households, saversPrices()).Steady(t.Context()))
 	grid := must(households.At(steady)).Savings
-	start := households.Redistribute(steady.Start(), func(_ int, _ worker, savings, _ float64) float64 {
+	start := households.Redistribute(steady.Snapshot(), func(_ int, _ worker, savings, _ float64) float64 {
 		if savings == grid[20] {
 			return 7
 		}
 		return 0
 	})
-	levels := must(steady.Transition(t.Context(), eq.Experiment{Start: start, Periods: 200})).Levels()
+	levels := must(steady.Path(t.Context(), eq.Experiment{Initial: start, Periods: 200})).Frame()
 	first := func(name string) float64 { return must(levels.Value(0, name)) }
 	testenv.Near(t, "the first period's budget", first("A")+first("C"), 1.03*grid[20]+first("L"), 1e-10)
 	testenv.Near(t, "savings in the end", must(levels.Value(199, "A")), must(steady.Value("A")), 1e-6)
 
 	cohorts := families(40)
 	steady = must(atGivenPrices(cohorts, familyPrices()).Steady(t.Context()))
-	start = cohorts.Redistribute(steady.Start(), func(age int, _ family, _, share float64) float64 {
+	start = cohorts.Redistribute(steady.Snapshot(), func(age int, _ family, _, share float64) float64 {
 		if age == 4 {
 			return 2 * share
 		}
 		return share
 	})
-	now, usual := must(steady.Transition(quiet(t), eq.Experiment{Start: start, Periods: 5})).ByAge().Where("period", 0).Drop("period"), steady.ByAge()
+	now, usual := must(steady.Path(quiet(t), eq.Experiment{Initial: start, Periods: 5})).ByAge().Where("period", 0).Drop("period"), steady.ByAge()
 	relative := func(ages *frame.Frame) float64 { return must(ages.Value(5, "share")) / must(ages.Value(6, "share")) }
 	testenv.Near(t, "the doubled cohort, a period older", relative(now), 2*relative(usual), 1e-12)
 
-	start = cohorts.Redistribute(steady.Start(), func(int, family, float64, float64) float64 { return -1 })
-	_, err := steady.Transition(t.Context(), eq.Experiment{Start: start})
+	start = cohorts.Redistribute(steady.Snapshot(), func(int, family, float64, float64) float64 { return -1 })
+	_, err := steady.Path(t.Context(), eq.Experiment{Initial: start})
 	testenv.WantError(t, err, "cannot be -1")
 }
 
@@ -163,13 +163,13 @@ func TestAHigherWageIsWorthItselfToThoseWithNoSavings(t *testing.T) {
 	households := savers(300, 1)
 	steady := must(atGivenPrices(households, saversPrices()).Steady(t.Context()))
 	experiment := eq.Experiment{Shocks: []eq.Shock{eq.Permanent("w", 1.1)}, Periods: 120}
-	who := eq.Who[worker]{Group: func(_ worker, savings float64) string {
+	who := eq.Cohorts[worker]{Group: func(_ worker, savings float64) string {
 		if savings == 0 {
 			return "none"
 		}
 		return "some"
 	}}
-	for _, result := range []eq.Result{must(steady.Transition(t.Context(), experiment)), must(steady.Linear(t.Context(), experiment))} {
+	for _, result := range []eq.Transition{must(steady.Path(t.Context(), experiment)), must(steady.Linear(t.Context(), experiment))} {
 		gains := must(households.Welfare(t.Context(), result, who))
 		testenv.Near(t, "the gain with no savings", must(gains.Value("none", "equivalent")), 0.1, 2e-4)
 		testenv.Near(t, "the shares", must(gains.Value("none", "share"))+must(gains.Value("some", "share")), 1, 1e-12)
@@ -182,7 +182,7 @@ func TestAHigherWageIsWorthItselfToThoseWithNoSavings(t *testing.T) {
 func TestCoarseBlocksAndWorkersDoNotChangeTheAnswer(t *testing.T) {
 	solve := func(model eq.Model, workers int) *frame.Frame {
 		ctx := run.WithWorkers(t.Context(), workers)
-		return must(must(model.Steady(ctx)).Transition(ctx, eq.Experiment{Shocks: []eq.Shock{eq.Permanent("w", 1.1)}, Periods: 70})).Levels()
+		return must(must(model.Steady(ctx)).Path(ctx, eq.Experiment{Shocks: []eq.Shock{eq.Permanent("w", 1.1)}, Periods: 70})).Frame()
 	}
 	guided := town(60)
 	guided.Coarse = town(20).Blocks
@@ -200,7 +200,7 @@ func TestTwoBlocksOfHouseholdsShareAMarket(t *testing.T) {
 	twice.Blocks = []eq.Block{first, second, eq.Equations(`[name='housing'] 0.3*owners + 0.7*other_owners = land*p^2;`)}
 	experiment := eq.Experiment{Shocks: []eq.Shock{eq.Temporary("w", 0.1, 0.5)}, Periods: 60}
 	steady := must(twice.Steady(t.Context()))
-	nearPath(t, must(steady.Transition(t.Context(), experiment)).Levels(), must(must(town(40).Steady(t.Context())).Transition(t.Context(), experiment)).Levels(), 1e-7, "p")
+	nearPath(t, must(steady.Path(t.Context(), experiment)).Frame(), must(must(town(40).Steady(t.Context())).Path(t.Context(), experiment)).Frame(), 1e-7, "p")
 	testenv.WantError(t, steady.ByAge().Err(), "name one of the blocks")
 	nearAll(t, "owners by age", must(steady.ByAge("others").Numbers("other_owners")), must(steady.ByAge("households").Numbers("owners")), 1e-12)
 }

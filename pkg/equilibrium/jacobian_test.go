@@ -14,10 +14,10 @@ func againstBruteForce(t *testing.T, model eq.Model, inputs, outputs []string, p
 	const h = 1e-6
 	ctx := quiet(t)
 	steady := must(model.Steady(ctx))
-	flat := must(steady.Transition(ctx, eq.Experiment{Periods: periods})).Levels()
+	flat := must(steady.Path(ctx, eq.Experiment{Periods: periods})).Frame()
 	for _, input := range inputs {
 		for _, s := range columns {
-			path := must(steady.Transition(ctx, eq.Experiment{Shocks: []eq.Shock{eq.Temporary(input, h, 0).Announced(s)}, Periods: periods})).Levels()
+			path := must(steady.Path(ctx, eq.Experiment{Shocks: []eq.Shock{eq.Temporary(input, h, 0).Announced(s)}, Periods: periods})).Frame()
 			moves := false
 			for _, output := range outputs {
 				jacobian, base := must(steady.Jacobian(ctx, output, input, periods)), must(flat.Numbers(output))
@@ -42,18 +42,18 @@ func TestFakeNewsEqualsBruteForce(t *testing.T) {
 		t.Run(fmt.Sprint("static=", static), func(t *testing.T) {
 			t.Run("own births", func(t *testing.T) {
 				h := families(40)
-				h.Static, h.Outputs["g"] = static, "cohort_growth"
+				h.StaticExpectations, h.Outputs["g"] = static, "cohort_growth"
 				againstBruteForce(t, atGivenPrices(h, familyPrices()), []string{"p", "w"}, append(ofFamilies, "g"), 20, []int{0, 1, 4, 11})
 			})
 			t.Run("given growth", func(t *testing.T) {
 				h := families(40)
-				h.Static, h.Births, h.Delay, h.Growth = static, "", 0, "g"
+				h.StaticExpectations, h.Births, h.Delay, h.Growth = static, "", 0, "g"
 				againstBruteForce(t, atGivenPrices(h, familyPrices()).With(eq.Values{"g": 1.1}), []string{"p", "g"}, ofFamilies, 14, []int{0, 3, 8})
 			})
 			for _, survival := range []float64{1, 0.9} {
 				t.Run(fmt.Sprint("survival=", survival), func(t *testing.T) {
 					h := savers(50, survival)
-					h.Static = static
+					h.StaticExpectations = static
 					if static {
 						againstBruteForceStatic(t, atGivenPrices(h, saversPrices()))
 						return
@@ -70,8 +70,8 @@ func againstBruteForceStatic(t *testing.T, model eq.Model) {
 	ctx := quiet(t)
 	steady := must(model.Steady(ctx))
 	experiment := eq.Experiment{Shocks: []eq.Shock{eq.Temporary("w", 1e-4, 0.5).Announced(3)}, Periods: 20}
-	path := must(steady.Transition(ctx, experiment)).Changes()
-	nearPath(t, must(steady.Linear(ctx, experiment)).Changes(), path, 1e-7, "A", "C")
+	path := must(steady.Path(ctx, experiment)).Deviations()
+	nearPath(t, must(steady.Linear(ctx, experiment)).Deviations(), path, 1e-7, "A", "C")
 	nearAll(t, "C before the change", must(path.Head(3).Numbers("C")), make([]float64, 3), 1e-9)
 }
 
@@ -90,11 +90,11 @@ func TestSmallShocksHaveTheLinearResponse(t *testing.T) {
 			c.model.Tolerance = 1e-10
 			steady := must(c.model.Steady(t.Context()))
 			experiment := eq.Experiment{Shocks: []eq.Shock{c.shock}, Periods: 100}
-			path, response := must(steady.Transition(t.Context(), experiment)), must(steady.Linear(t.Context(), experiment))
-			if first := must(path.Changes().Numbers(c.names[0])); slices.Max(first)-slices.Min(first) < 1e-6 {
+			path, response := must(steady.Path(t.Context(), experiment)), must(steady.Linear(t.Context(), experiment))
+			if first := must(path.Deviations().Numbers(c.names[0])); slices.Max(first)-slices.Min(first) < 1e-6 {
 				t.Errorf("%s hardly moves", c.names[0])
 			}
-			nearPath(t, response.Changes(), path.Changes(), 2e-7, c.names...)
+			nearPath(t, response.Deviations(), path.Deviations(), 2e-7, c.names...)
 			wantNoDoubt(t, path.Accuracy())
 			wantNoDoubt(t, response.Accuracy())
 		})

@@ -32,8 +32,8 @@ func (s *Steady) linear(ctx context.Context, e Experiment) (*Response, error) {
 	if err != nil {
 		return nil, err
 	}
-	if e.Start != nil {
-		return nil, errors.New("a linear response starts from the steady state; use Transition for another Start")
+	if e.Initial != nil {
+		return nil, errors.New("a linear response starts from the steady state; use Path for another Initial")
 	}
 	// Jacobians treat every change as over by the last period. A lasting one
 	// is followed further, so that its end is out of sight.
@@ -107,14 +107,14 @@ func (r *Response) longRun(name string) float64 {
 	return whole[(r.periods+len(whole))/2]
 }
 
-// Changes gives each period's difference from the steady state, for the named variables or for all that can move.
-func (r *Response) Changes(names ...string) *frame.Frame {
+// Deviations gives each period's difference from the steady state, for the named variables or for all that can move.
+func (r *Response) Deviations(names ...string) *frame.Frame {
 	return r.steady.graph.byPeriod(names, r.shocked, r.periods, r.change).Titled("Linear response: changes from the steady state").Warned(r.audit().doubts...)
 }
 
-// Parts splits the change in a computed variable into a column for each input of its block, such as
+// Decomposition splits the change in a computed variable into a column for each input of its block, such as
 // the parts of consumption that are due to the interest rate and to the wage. They add up to the column total.
-func (r *Response) Parts(name string) *frame.Frame {
+func (r *Response) Decomposition(name string) *frame.Frame {
 	g := r.steady.graph
 	if err := g.check(name); err != nil {
 		return frame.Failed(err)

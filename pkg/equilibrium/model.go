@@ -31,10 +31,10 @@ type Model struct {
 	// Tolerance is the largest gap that a target may keep, as a share of the largest
 	// term in its equation, or of 1 if that is more. The default is 1e-8.
 	Tolerance float64
-	// Step is the relative change in a variable by which households' Jacobians
+	// DifferenceStep is the relative change in a variable by which households' Jacobians
 	// are differenced; a steady state's take ten times as much. The default is 1e-6.
 	// Households with discrete choices may need about 1e-4.
-	Step float64
+	DifferenceStep float64
 }
 
 // With returns a copy of the model in which some values differ.

@@ -74,7 +74,7 @@ func families(points int) eq.Households[family] {
 			return lifecycle.Household[family]{
 				Ages: lifecycle.Ages{First: 2, Last: 7}, Discount: 0.95, RiskAversion: 2, Return: 1.04, Savings: grid,
 				States: func(s *family) []lifecycle.Axis {
-					return []lifecycle.Axis{lifecycle.Markov(&s.Skill, skills), lifecycle.Values(&s.Owns, false, true), lifecycle.Values(&s.Parent, false, true)}
+					return []lifecycle.Axis{lifecycle.Markov(&s.Skill, skills), lifecycle.Discrete(&s.Owns, false, true), lifecycle.Discrete(&s.Parent, false, true)}
 				},
 				Income: func(age int, s family) float64 { return 0.4 + count(age < 6)*in.Get("w")*s.Skill },
 				Choices: []lifecycle.Choice[family]{

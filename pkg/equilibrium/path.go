@@ -4,10 +4,10 @@ import "github.com/hearth-econ/hearth/pkg/frame"
 
 // Path is a transition under perfect foresight. It is safe for concurrent use.
 type Path struct {
-	// Before is the steady state that the experiment changed, and After the one in which it ends.
-	Before, After *Steady
+	// Start is the steady state that the experiment changed, and End the one in which it ends.
+	Start, End *Steady
 
-	start      *Start
+	start      *Snapshot
 	periods    int
 	shocked    []string
 	values     map[string][]float64 // of the shocks, the unknowns and all that is computed
@@ -34,7 +34,7 @@ func (p *Path) at(name string, period int) float64 {
 	case period < 0:
 		return p.start.lagged(name, -period)
 	case period >= p.periods || p.values[name] == nil:
-		return p.After.values[name]
+		return p.End.values[name]
 	}
 	return p.values[name][period]
 }
@@ -47,20 +47,20 @@ func (p *Path) level(name string) []float64 {
 	return level
 }
 
-// Levels gives each period's value of the named variables, or of all that can move.
-func (p *Path) Levels(names ...string) *frame.Frame {
-	return p.After.graph.byPeriod(names, p.shocked, p.periods, p.level).Titled("Transition").Warned(p.audit().doubts...)
+// Frame gives each period's value of the named variables, or of all that can move.
+func (p *Path) Frame(names ...string) *frame.Frame {
+	return p.End.graph.byPeriod(names, p.shocked, p.periods, p.level).Titled("Transition").Warned(p.audit().doubts...)
 }
 
-// Changes gives each period's difference from the steady state Before, as [Response.Changes] does.
-func (p *Path) Changes(names ...string) *frame.Frame {
+// Deviations gives each period's difference from the steady state Start, as [Response.Deviations] does.
+func (p *Path) Deviations(names ...string) *frame.Frame {
 	change := func(name string) []float64 {
 		path := p.level(name)
 		for t := range path {
-			path[t] -= p.Before.values[name]
+			path[t] -= p.Start.values[name]
 		}
 		return path
 	}
-	return p.After.graph.byPeriod(names, p.shocked, p.periods, change).
-		Titled("Transition: changes from the first steady state").Warned(p.audit().doubts...)
+	return p.End.graph.byPeriod(names, p.shocked, p.periods, change).
+		Titled("Transition: deviations from the first steady state").Warned(p.audit().doubts...)
 }

@@ -21,8 +21,8 @@ type Experiment struct {
 	// Hold keeps some unknowns at their old steady state, and drops their targets:
 	// the experiment at fixed prices.
 	Hold []string
-	// Start is the economy as period 0 begins. The default is its steady state.
-	Start *Start
+	// Initial is the economy as period 0 begins. The default is its steady state.
+	Initial *Snapshot
 	// Tolerance replaces the model's in the path, whose every step costs far more than a steady state's.
 	Tolerance float64
 }

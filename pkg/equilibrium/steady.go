@@ -123,7 +123,7 @@ func (s *Steady) solve(ctx context.Context, changes, goals Values, parameters []
 	if err != nil {
 		_, worst := best.Worst()
 		remedy := fmt.Sprintf("the search stopped at %s; try other first guesses, wider grids or a looser Tolerance", describe(q.free, best.X))
-		return nil, &ConvergenceError{Market: q.conditions[worst], Period: -1, Gap: best.Gaps[worst], Tolerance: g.tolerance * best.Scales[worst],
+		return nil, &ConvergenceError{Equation: q.conditions[worst], Period: -1, Residual: best.Gaps[worst], Tolerance: g.tolerance * best.Scales[worst],
 			Iterations: solver.Iterations, LastValues: best.Found.values, advice: explain(err, q.free, q.conditions, remedy), cause: err}
 	}
 	found := best.Found

@@ -15,10 +15,10 @@ import (
 	"github.com/hearth-econ/hearth/pkg/equilibrium/internal/newton"
 )
 
-// Transition finds the paths of the unknowns at which every target is zero in every
+// Path finds the paths of the unknowns at which every target is zero in every
 // period, by Newton's method on the sequence-space Jacobians. If it fails, the
 // error is a [*ConvergenceError] that holds the best path.
-func (s *Steady) Transition(ctx context.Context, e Experiment) (*Path, error) {
+func (s *Steady) Path(ctx context.Context, e Experiment) (*Path, error) {
 	return replay.Result(func() (*Path, error) { return s.transition(ctx, e) }, &s, &e)
 }
 
@@ -30,12 +30,12 @@ func (s *Steady) transition(ctx context.Context, e Experiment) (*Path, error) {
 		return nil, err
 	}
 	var guess []float64
-	for _, name := range empty.After.graph.unknowns {
-		guess = append(guess, slices.Repeat([]float64{empty.After.values[name]}, empty.periods)...)
+	for _, name := range empty.End.graph.unknowns {
+		guess = append(guess, slices.Repeat([]float64{empty.End.values[name]}, empty.periods)...)
 	}
 	path, err := empty.solve(ctx, guess, bar)
 	var failure *ConvergenceError
-	nearlySolved := errors.As(err, &failure) && math.Abs(failure.Gap) < 1e3*failure.Tolerance
+	nearlySolved := errors.As(err, &failure) && math.Abs(failure.Residual) < 1e3*failure.Tolerance
 	if err != nil && ctx.Err() == nil && !nearlySolved {
 		// A first guess far from the path can lie where the equations make no sense.
 		if gradual := empty.solveGradually(ctx, guess, bar); gradual != nil {
@@ -57,18 +57,18 @@ func (p *Path) solve(ctx context.Context, guess []float64, bar *progress.Bar) (*
 	}
 	solver := newton.Chord[*Path]{
 		Evaluate:  func(x []float64, near *Path) (*newton.Point[*Path], error) { return p.evaluate(ctx, x, near) },
-		Jacobian:  func(along *Path) (*newton.Factors, error) { return p.After.factorize(ctx, p.periods, along) },
+		Jacobian:  func(along *Path) (*newton.Factors, error) { return p.End.factorize(ctx, p.periods, along) },
 		Tolerance: p.tolerance,
 		Report:    reporter[*Path](bar),
 	}
 	best, err := solver.Solve(ctx, first)
-	path, g := best.Found, p.After.graph
+	path, g := best.Found, p.End.graph
 	path.iterations = solver.Iterations
 	if err != nil {
 		_, worst := best.Worst()
 		return nil, &ConvergenceError{
-			Market: g.targets[worst/p.periods], Period: worst % p.periods,
-			Gap: best.Gaps[worst], Tolerance: p.tolerance * best.Scales[worst], Iterations: solver.Iterations, Last: path,
+			Equation: g.targets[worst/p.periods], Period: worst % p.periods,
+			Residual: best.Gaps[worst], Tolerance: p.tolerance * best.Scales[worst], Iterations: solver.Iterations, Last: path,
 			advice: explain(err, g.unknowns, g.targets, "try a smaller shock, finer grids or a looser Tolerance"), cause: err,
 		}
 	}
@@ -93,7 +93,7 @@ func (p *Path) solveGradually(ctx context.Context, guess []float64, bar *progres
 			return path
 		}
 		done, guess = share, nil
-		for _, name := range p.After.graph.unknowns {
+		for _, name := range p.End.graph.unknowns {
 			guess = append(guess, path.values[name]...)
 		}
 	}
@@ -108,7 +108,7 @@ func (p Path) scaled(share float64) *Path {
 	shrink := func(paths map[string][]float64) map[string][]float64 {
 		shrunk := map[string][]float64{}
 		for name, path := range paths {
-			end := p.After.values[name]
+			end := p.End.values[name]
 			for _, value := range path {
 				if value*end > 0 {
 					shrunk[name] = append(shrunk[name], end*math.Pow(value/end, share)) // in even proportions
@@ -119,7 +119,7 @@ func (p Path) scaled(share float64) *Path {
 		}
 		return shrunk
 	}
-	p.values, p.start = shrink(p.values), &Start{past: shrink(p.start.past), households: p.start.households}
+	p.values, p.start = shrink(p.values), &Snapshot{past: shrink(p.start.past), households: p.start.households}
 	return &p
 }
 
@@ -129,10 +129,10 @@ func (s *Steady) prepare(ctx context.Context, e Experiment) (*Path, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Path{Before: s, After: before, start: e.Start, periods: periods, values: map[string][]float64{}}
+	p := &Path{Start: s, End: before, start: e.Initial, periods: periods, values: map[string][]float64{}}
 	p.tolerance = cmp.Or(e.Tolerance, s.graph.tolerance)
 	if p.start == nil {
-		p.start = s.Start()
+		p.start = s.Snapshot()
 	}
 	if err := p.start.check(s); err != nil {
 		return nil, err
@@ -148,7 +148,7 @@ func (s *Steady) prepare(ctx context.Context, e Experiment) (*Path, error) {
 	}
 	if len(lasting) > 0 {
 		quiet, _ := warn.Hold(ctx) // the path's own audit covers its last steady state
-		if p.After, err = before.With(quiet, lasting); err != nil {
+		if p.End, err = before.With(quiet, lasting); err != nil {
 			return nil, fmt.Errorf("after the change, %w", err)
 		}
 	}
@@ -157,7 +157,7 @@ func (s *Steady) prepare(ctx context.Context, e Experiment) (*Path, error) {
 
 // evaluate computes every node along the unknowns' paths x. One whose inputs are those of near is not computed again.
 func (p Path) evaluate(ctx context.Context, x []float64, near *Path) (*newton.Point[*Path], error) {
-	g := p.After.graph
+	g := p.End.graph
 	p.values, p.nodes = maps.Clone(p.values), map[*node]*simulated{}
 	for i, name := range g.unknowns {
 		p.values[name] = x[i*p.periods:][:p.periods]
@@ -167,7 +167,7 @@ func (p Path) evaluate(ctx context.Context, x []float64, near *Path) (*newton.Po
 		if near != nil && slices.EqualFunc(near.nodes[n].inputs, inputs, slices.Equal) {
 			p.nodes[n] = near.nodes[n]
 		} else {
-			simulation, err := n.simulate(ctx, inputs, p.start.households[n.label], p.After.nodes[n])
+			simulation, err := n.simulate(ctx, inputs, p.start.households[n.label], p.End.nodes[n])
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", n.label, err)
 			}
@@ -180,7 +180,7 @@ func (p Path) evaluate(ctx context.Context, x []float64, near *Path) (*newton.Po
 	point := &newton.Point[*Path]{X: x, Found: &p}
 	for _, name := range g.targets {
 		point.Gaps = append(point.Gaps, p.values[name]...)
-		point.Scales = append(point.Scales, slices.Repeat([]float64{g.scale(name, p.After.nodes)}, p.periods)...)
+		point.Scales = append(point.Scales, slices.Repeat([]float64{g.scale(name, p.End.nodes)}, p.periods)...)
 	}
 	return point, nil
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// Result is a [*Path] or a [*Response].
-type Result interface {
+// Transition is a [*Path] or a [*Response].
+type Transition interface {
 	// course gives the path of every variable, and the doubts about it.
 	course() (*Path, []string)
 }
@@ -22,7 +22,7 @@ func (p *Path) course() (*Path, []string) { return p, p.audit().doubts }
 // course puts the response in levels, as a path that ends at its long run.
 func (r *Response) course() (*Path, []string) {
 	after := &Steady{graph: r.steady.graph, values: Values{}}
-	p := &Path{Before: r.steady, After: after, start: r.steady.Start(), periods: r.periods, values: map[string][]float64{}}
+	p := &Path{Start: r.steady, End: after, start: r.steady.Snapshot(), periods: r.periods, values: map[string][]float64{}}
 	for name, steady := range r.steady.values {
 		after.values[name] = steady + r.longRun(name)
 		p.values[name] = r.change(name)
@@ -33,8 +33,8 @@ func (r *Response) course() (*Path, []string) {
 	return p, r.audit().doubts
 }
 
-// Who chooses the rows of [Households.Welfare]. The zero Who gives one for each cohort alive in period 0.
-type Who[S comparable] struct {
+// Cohorts chooses the rows of [Households.Welfare]. Its zero value gives one for each cohort alive in period 0.
+type Cohorts[S comparable] struct {
 	// Later adds that many cohorts, who enter from period 1 on.
 	Later int
 	// Ages keeps only the cohorts of these ages in period 0, which saves time.
@@ -54,10 +54,10 @@ type Who[S comparable] struct {
 //	value_gain   the change in mean expected utility
 //	equivalent   the consumption equivalent: 0.01 is worth as much to the group as 1% more
 //	             consumption and housing services in every remaining period
-func (h Households[S]) Welfare(ctx context.Context, of Result, who Who[S]) (*frame.Frame, error) {
+func (h Households[S]) Welfare(ctx context.Context, of Transition, who Cohorts[S]) (*frame.Frame, error) {
 	p, doubts := of.course()
 	var labels []string
-	for _, n := range p.After.graph.households() {
+	for _, n := range p.End.graph.households() {
 		labels = append(labels, n.label)
 	}
 	i := slices.Index(labels, h.name())
@@ -71,13 +71,13 @@ func (h Households[S]) Welfare(ctx context.Context, of Result, who Who[S]) (*fra
 	if who.Group != nil {
 		rows.Group = func(state any, savings float64) string { return who.Group(state.(S), savings) }
 	}
-	n := p.After.graph.households()[i]
+	n := p.End.graph.households()[i]
 	end := make([]float64, len(n.inputs))
 	for k, input := range n.inputs {
-		end[k] = p.After.values[input.name]
+		end[k] = p.End.values[input.name]
 	}
 	defer progress.Start("Welfare", 0).Done()
-	before := p.Before.nodes[n].households
+	before := p.Start.nodes[n].households
 	gains, err := before.Welfare(ctx, p.inputs(n), end, p.start.households[n.label], rows)
 	if err != nil {
 		return nil, fmt.Errorf("the welfare of %s: %w", n.label, err)

@@ -40,9 +40,9 @@ type Remark struct {
 	Topic Topic
 	Table string // a name from [Result.Tables]; "estimates" unless set
 	Text  string
-	// Doubt marks a reason to distrust the estimates. It is a warning of its own
+	// Warning marks a reason to distrust the estimates. It is a warning of its own
 	// table and of the estimates, and so reaches standard error beside CSV and JSON.
-	Doubt bool
+	Warning bool
 }
 
 // Attach adds remarks to the result and to its Notes. Those with no text are skipped.
@@ -85,7 +85,7 @@ func (r *Result) remarks() []Remark {
 // Warnings are the texts of the remarks that are doubts.
 func (r *Result) Warnings() (texts []string) {
 	for _, remark := range r.remarks() {
-		if remark.Doubt {
+		if remark.Warning {
 			texts = append(texts, remark.Text)
 		}
 	}
@@ -100,7 +100,7 @@ func (r *Result) Annotate(name string, table *frame.Frame) *frame.Frame {
 
 func (r *Result) remarksOn(table string) []Remark {
 	return slices.DeleteFunc(r.remarks(), func(remark Remark) bool {
-		return remark.Table != table && (table != estimatesTable || !remark.Doubt)
+		return remark.Table != table && (table != estimatesTable || !remark.Warning)
 	})
 }
 
@@ -110,7 +110,7 @@ func annotated(table *frame.Frame, remarks []Remark) *frame.Frame {
 	_, _, note := table.Caption()
 	for _, remark := range remarks {
 		note += " " + remark.Text
-		if remark.Doubt {
+		if remark.Warning {
 			table = table.Warned(remark.Text)
 		}
 	}
@@ -129,7 +129,7 @@ func note(topic Topic, format string, args ...any) Remark {
 
 func doubt(topic Topic, format string, args ...any) Remark {
 	remark := note(topic, format, args...)
-	remark.Doubt = true
+	remark.Warning = true
 	return remark
 }
 

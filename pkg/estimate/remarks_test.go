@@ -39,7 +39,7 @@ func TestRemarksStandUnderTheirTables(t *testing.T) {
 
 func TestUnusedColumnsAreNamed(t *testing.T) {
 	data := workers(1).Select("x", "y", "w", "area").Rename("w", "wgt")
-	if got := estimate.UnusedColumns(data, "x", "y", "weight"); !got.Doubt || !strings.Contains(got.Text, "wgt") || !strings.Contains(got.Text, "area") {
+	if got := estimate.UnusedColumns(data, "x", "y", "weight"); !got.Warning || !strings.Contains(got.Text, "wgt") || !strings.Contains(got.Text, "area") {
 		t.Errorf("%+v", got)
 	}
 	if got := estimate.UnusedColumns(data, "x", "y", "wgt", "area", "optional"); got.Text != "" {

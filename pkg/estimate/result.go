@@ -188,7 +188,7 @@ func (r *Result) Tables() []*frame.Frame {
 	var underEstimates []Remark
 	for _, remark := range r.remarks() {
 		placed := remark.Table == summaryTable || r.Diagnostics[remark.Table] != nil
-		if remark.Doubt || !placed {
+		if remark.Warning || !placed {
 			underEstimates = append(underEstimates, remark)
 		}
 	}

@@ -21,6 +21,8 @@ import (
 // subject to a' ≥ Limit and c ≥ MinConsumption. Only Ages, Discount, Statuses,
 // Choices and Next are required. The functions are called from several
 // goroutines, and the slices that they return are kept but never changed.
+//
+// Its savings stay on the grid, so results can move with it. A [Household] saves any amount.
 type DiscreteModel[S, C comparable] struct {
 	Ages     Ages
 	Discount float64 // per period

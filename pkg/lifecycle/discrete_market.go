@@ -11,6 +11,8 @@ import (
 
 // DiscreteMarket is a set of markets whose prices lie on grids. With lumpy
 // choices no prices may clear them, so it finds those that come nearest.
+//
+// To clear markets exactly, give a [Household]'s choices taste shocks and use package equilibrium.
 type DiscreteMarket struct {
 	grids   [][]float64
 	weights []float64

@@ -113,6 +113,8 @@ func (sol *DiscreteSolution[S, C]) Decide(age int, state DiscreteState[S]) (Disc
 // Choice is the choice at a point, and false if the age is outside the model or
 // there is neither a feasible plan nor a fallback. It is a table look-up, for
 // asking many households what they would do at many prices.
+//
+// With taste shocks, use [DiscreteSolution.Probabilities].
 func (sol *DiscreteSolution[S, C]) Choice(age int, p DiscretePoint) (choice C, found bool) {
 	t := age - sol.model.Ages.First
 	if t < 0 || t >= len(sol.picked) || !sol.holds(p) || sol.model.Fallback == nil && sol.saved[t][p.state] == noPlan {

@@ -52,6 +52,8 @@ func (sol *DiscreteSolution[S, C]) masses(population DiscretePopulation[S]) ([]f
 // Propagate follows a population from the first age to the last exactly, with no
 // sampling. It calls visit, which may be nil, with every decision that is taken
 // and the share who take it, and returns the population after the last age.
+//
+// For means, shares and quantiles, [DiscreteSolution.Distribution] is easier.
 func (sol *DiscreteSolution[S, C]) Propagate(ctx context.Context, start DiscretePopulation[S], visit func(d DiscreteDecision[S, C], share float64)) (DiscretePopulation[S], error) {
 	m := &sol.model
 	now, err := sol.masses(start)

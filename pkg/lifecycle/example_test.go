@@ -52,7 +52,7 @@ func ExampleHousehold() {
 		Ages: lifecycle.Ages{First: 1, Last: 2}, Discount: 1, RiskAversion: 1, Return: 1,
 		Savings: numeric.LinearGrid(0, 4, 401),
 		States: func(s *state) []lifecycle.Axis {
-			return []lifecycle.Axis{lifecycle.Values(&s.Lucky, false, true)}
+			return []lifecycle.Axis{lifecycle.Discrete(&s.Lucky, false, true)}
 		},
 		Next: func(_ int, _ state, next *lifecycle.Lottery[state]) {
 			next.Add(0.5, state{Lucky: true})

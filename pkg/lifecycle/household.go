@@ -91,28 +91,28 @@ type Choice[S any] struct {
 type Menu[S any] struct {
 	age   int
 	state S
-	list  []*Alternative[S]
+	list  []*MenuOption[S]
 	count int
 }
 
 // Add adds an option that so far changes nothing, and returns it to be filled in.
 // Several options may share a name.
-func (m *Menu[S]) Add(name string) *Alternative[S] {
+func (m *Menu[S]) Add(name string) *MenuOption[S] {
 	if m.count == len(m.list) {
-		m.list = append(m.list, new(Alternative[S]))
+		m.list = append(m.list, new(MenuOption[S]))
 	}
 	a := m.list[m.count]
 	m.count++
-	*a = Alternative[S]{To: m.state, name: name, age: m.age, picks: a.picks[:0]}
+	*a = MenuOption[S]{To: m.state, name: name, age: m.age, picks: a.picks[:0]}
 	return a
 }
 
-// Alternative is one option of a [Menu]. It turns cash into
+// MenuOption is one option of a [Menu]. It turns cash into
 //
 //	max(cash + Proceeds, Floor) − Cost + Transfer(cash)
 //
 // and drops out where that leaves nothing to consume, or where its Cost is +Inf.
-type Alternative[S any] struct {
+type MenuOption[S any] struct {
 	To             S       // the state that follows
 	Cost, Proceeds float64 // paid after the floor, and received before it
 	Floor          float64 // to which a safety net tops up cash; 0 means none
@@ -137,13 +137,13 @@ type pick struct {
 // exactly, and pay a price for each unit; a loan's price is negative. The field is one
 // of To. If low is above high, the option drops out. An option of the last choice may
 // pick up to two states.
-func (a *Alternative[S]) Pick(field *float64, low, high, price float64) {
+func (a *MenuOption[S]) Pick(field *float64, low, high, price float64) {
 	a.picks = append(a.picks, pick{field, low, high, price, math.Inf(1)})
 }
 
 // PickSecured is a second Pick, from 0 to high, that is also at most perUnit times the
 // state picked first: a loan against a house whose size is chosen with it.
-func (a *Alternative[S]) PickSecured(field *float64, high, perUnit, price float64) {
+func (a *MenuOption[S]) PickSecured(field *float64, high, perUnit, price float64) {
 	a.picks = append(a.picks, pick{field, 0, high, price, perUnit})
 }
 
@@ -196,8 +196,8 @@ type Move[S any] struct {
 // Took reports whether the household took an option of this name.
 func (m Move[S]) Took(option string) bool { return slices.Contains(m.Options[:], option) }
 
-// Plan is all that a household does in a period.
-type Plan[S any] struct {
+// HouseholdDecision is all that a household does in a period.
+type HouseholdDecision[S any] struct {
 	Move[S]
 	Cash, Consumption, Saved float64 // cash is on arrival
 }
@@ -207,5 +207,5 @@ type Plan[S any] struct {
 type Outcome[S any] struct {
 	Name string
 	Of   func(Move[S]) float64
-	Each func(Plan[S]) float64
+	Each func(HouseholdDecision[S]) float64
 }

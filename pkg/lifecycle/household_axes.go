@@ -16,7 +16,7 @@ import (
 )
 
 // Axis says which values a field of a [Household]'s state can take. Make one with
-// [Values], [Markov], [Types] or [Continuous].
+// [Discrete], [Markov], [Types] or [Continuous].
 type Axis struct {
 	field any // a pointer, until the model is compiled
 	err   error
@@ -62,8 +62,8 @@ func (l numberList) index(field unsafe.Pointer) int {
 	return slices.IndexFunc(l, func(value float64) bool { return math.Abs(value-x) <= 1e-12*math.Abs(value) })
 }
 
-// Values is a discrete state, such as the number of children, which options and Next may change.
-func Values[T comparable](field *T, values ...T) Axis {
+// Discrete is a discrete state, such as the number of children, which options and Next may change.
+func Discrete[T comparable](field *T, values ...T) Axis {
 	values = slices.Clone(values)
 	a := Axis{field: field, count: len(values), values: valueList[T](values)}
 	if numbers, are := any(values).([]float64); are {
@@ -89,7 +89,7 @@ func Markov(field *float64, chain numeric.Chain) Axis {
 	if slices.Min(chain.Values) == slices.Max(chain.Values) { // a chain without risk
 		chain = numeric.Chain{Values: chain.Values[:1], Chances: [][]float64{{1}}}
 	}
-	a := Values(field, chain.Values...)
+	a := Discrete(field, chain.Values...)
 	a.chain = &chain
 	return a
 }
@@ -115,7 +115,7 @@ func Types(field *float64, shares numeric.Distribution) Axis {
 			values, merged = append(values, value), append(merged, shares.Chances[i])
 		}
 	}
-	a := Values(field, values...)
+	a := Discrete(field, values...)
 	a.shares, a.permanent = merged, true
 	return a
 }
@@ -239,7 +239,7 @@ func bindAxes[S any](states func(*S) []Axis) ([]Axis, error) {
 			a.offset = field.Pointer() - uintptr(unsafe.Pointer(s))
 		}
 		if a.offset >= unsafe.Sizeof(*s) {
-			return nil, fmt.Errorf("axis %d of States is not on a field of the state that States is passed; write it as lifecycle.Values(&s.Field, …)", i)
+			return nil, fmt.Errorf("axis %d of States is not on a field of the state that States is passed; write it as lifecycle.Discrete(&s.Field, …)", i)
 		}
 		for k, f := range fields {
 			if f.offset < a.offset || f.offset >= a.offset+field.Type().Elem().Size() {
@@ -258,14 +258,14 @@ func bindAxes[S any](states func(*S) []Axis) ([]Axis, error) {
 		}
 	}
 	if k := slices.Index(covered, false); k >= 0 {
-		return nil, fmt.Errorf("States has no axis for %s; give it one with Values, Markov, Types or Continuous, or remove the field", fields[k].name)
+		return nil, fmt.Errorf("States has no axis for %s; give it one with Discrete, Markov, Types or Continuous, or remove the field", fields[k].name)
 	}
 	return axes, nil
 }
 
 // offsetOf is where a field lies in the option's To. It is stateSize or more for any other number.
-func (a *Alternative[S]) offsetOf(field *float64) uintptr {
+func (a *MenuOption[S]) offsetOf(field *float64) uintptr {
 	return uintptr(unsafe.Pointer(field)) - uintptr(unsafe.Pointer(&a.To))
 }
 
-func (a *Alternative[S]) stateSize() uintptr { return unsafe.Sizeof(a.To) }
+func (a *MenuOption[S]) stateSize() uintptr { return unsafe.Sizeof(a.To) }

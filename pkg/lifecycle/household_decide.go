@@ -21,9 +21,9 @@ type agent[S any] struct {
 	chooser *household.Chooser
 	chances []float64
 
-	plan   Plan[S]
-	end    household.Decision
-	income float64 // NaN on entry
+	decision HouseholdDecision[S]
+	end      household.Decision
+	income   float64 // NaN on entry
 }
 
 func (sol *HouseholdSolution[S]) newAgent() *agent[S] {
@@ -55,8 +55,8 @@ func (a *agent[S]) weigh(age, choice int, s household.State, cash float64) (m *h
 
 // decide makes a period's choices, with one random number for each, or without tastes if random is nil.
 func (a *agent[S]) decide(age int, s household.State, cash float64, random *rand.Rand) error {
-	a.plan.Age, a.plan.Cash = age, cash
-	a.model.decode(&s, &a.plan.From)
+	a.decision.Age, a.decision.Cash = age, cash
+	a.model.decode(&s, &a.decision.From)
 	for choice := 0; ; choice++ {
 		m, _, err := a.weigh(age, choice, s, cash)
 		if err != nil {
@@ -69,7 +69,7 @@ func (a *agent[S]) decide(age int, s household.State, cash float64, random *rand
 		if choice == len(a.core.TasteShocks)-1 {
 			return a.finish(m, choice, i, s, cash)
 		}
-		a.plan.Options[choice], s, cash = m.Options[i].Name, m.Options[i].To, m.Cash[i]
+		a.decision.Options[choice], s, cash = m.Options[i].Name, m.Options[i].To, m.Cash[i]
 	}
 }
 
@@ -80,24 +80,24 @@ func (a *agent[S]) finish(m *household.Menu, choice, i int, s household.State, c
 			return err
 		}
 		if done {
-			a.plan.Options[choice], a.plan.Consumption, a.plan.Saved = m.Options[i].Name, a.end.Consumption, a.end.Saved
-			a.model.decode(&a.end.State, &a.plan.To)
+			a.decision.Options[choice], a.decision.Consumption, a.decision.Saved = m.Options[i].Name, a.end.Consumption, a.end.Saved
+			a.model.decode(&a.end.State, &a.decision.To)
 			return nil
 		}
 	}
 	return a.chooser.Stranded(s, cash)
 }
 
-// Decide is the best plan for a household that arrives in a state with some cash, and has no taste shocks.
-func (sol *HouseholdSolution[S]) Decide(age int, state S, cash float64) (Plan[S], error) {
+// Decide is the best decision for a household that arrives in a state with some cash, and has no taste shocks.
+func (sol *HouseholdSolution[S]) Decide(age int, state S, cash float64) (HouseholdDecision[S], error) {
 	s, err := sol.locate(age, state, cash)
 	if err != nil {
-		return Plan[S]{}, err
+		return HouseholdDecision[S]{}, err
 	}
 	a := sol.newAgent()
 	defer a.chooser.Release()
 	err = a.decide(age, s, cash, nil)
-	return a.plan, err
+	return a.decision, err
 }
 
 // Value is the expected discounted utility from an arrival on, before its taste shocks.
@@ -113,7 +113,7 @@ func (sol *HouseholdSolution[S]) Value(age int, state S, cash float64) (float64,
 }
 
 // Rules tabulates the policy functions in one state, at each level of cash. The columns are
-// cash, consumption, saved and value; the state and the options of the best plan; and the
+// cash, consumption, saved and value; the state and the options of the best decision; and the
 // probability of each option, named after its choice and itself, as in home_buy.
 func (sol *HouseholdSolution[S]) Rules(age int, state S, cash []float64) (*frame.Frame, error) {
 	a := sol.newAgent()
@@ -136,7 +136,7 @@ func (sol *HouseholdSolution[S]) Rules(age int, state S, cash []float64) (*frame
 		if err := a.decide(age, s, x, nil); err != nil {
 			return nil, err
 		}
-		cells := []any{x, a.plan.Consumption, a.plan.Saved, value}
+		cells := []any{x, a.decision.Consumption, a.decision.Saved, value}
 		for i := range columns {
 			if c := a.column(&columns[i]); columns[i].IsText {
 				cells = append(cells, c.Text)
@@ -182,9 +182,9 @@ func (a *agent[S]) addProbabilities(p *probabilities, row, age, choice int, s ho
 
 func (a *agent[S]) column(c *householdColumn) distribution.Column {
 	if c.outcome >= 0 {
-		return distribution.Column{Number: a.model.Outcomes[c.outcome].at(a.plan)}
+		return distribution.Column{Number: a.model.Outcomes[c.outcome].at(a.decision)}
 	}
-	return a.model.columnOf(c, &a.plan.Move)
+	return a.model.columnOf(c, &a.decision.Move)
 }
 
 // live follows one household from its entry. Each period takes the same count of random numbers.
@@ -249,7 +249,7 @@ func (sol *HouseholdSolution[S]) Simulate(ctx context.Context, households, perio
 	panel, err := SimulatePanel(ctx, households, periods, names, func(_ int, random *rand.Rand, rows *Recorder) error {
 		row := make([]float64, 0, len(names)+1)
 		return sol.live(list, cumulative, periods, random, func(a *agent[S], age int) error {
-			row = append(row[:0], float64(age), a.plan.Cash, a.plan.Consumption, a.plan.Saved)
+			row = append(row[:0], float64(age), a.decision.Cash, a.decision.Consumption, a.decision.Saved)
 			for i := range columns {
 				c := a.column(&columns[i])
 				if columns[i].IsText {
@@ -304,7 +304,7 @@ func (sol *HouseholdSolution[S]) Accuracy(ctx context.Context) (*frame.Frame, er
 				atEdge = atEdge || axis.Outside(x) || x == high
 			}
 			tally.edges[0] += count(atEdge)
-			return tally.add(sol.core, a.chooser, a.plan.Age, &a.end)
+			return tally.add(sol.core, a.chooser, a.decision.Age, &a.end)
 		})
 	}
 	return auditLives(ctx, sol.core, 300, periods, life, func(r report, all *audit) {

@@ -157,7 +157,7 @@ func (c *compiled[S]) encodeAfter(before *household.State, state *S) (household.
 	s, err := c.encode(state)
 	for _, a := range c.types {
 		if err == nil && a.at(s.Block) != a.at(before.Block) {
-			err = fmt.Errorf("%+v has another %s, which is a permanent type; declare it with Values if it may change", *state, a.name)
+			err = fmt.Errorf("%+v has another %s, which is a permanent type; declare it with Discrete if it may change", *state, a.name)
 		}
 	}
 	return s, err
@@ -271,7 +271,7 @@ func (f *householdFront[S]) Options(age, choice int, s household.State, options 
 }
 
 // complete checks an option, and sets where it leads.
-func (f *householdFront[S]) complete(o *household.Option, a *Alternative[S], from *household.State, choice int) (err error) {
+func (f *householdFront[S]) complete(o *household.Option, a *MenuOption[S], from *household.State, choice int) (err error) {
 	switch {
 	case a.mistake != nil:
 		return a.mistake
@@ -295,7 +295,7 @@ func (f *householdFront[S]) complete(o *household.Option, a *Alternative[S], fro
 	return nil
 }
 
-func (f *householdFront[S]) picksOf(a *Alternative[S], choice int) (*household.Picks, error) {
+func (f *householdFront[S]) picksOf(a *MenuOption[S], choice int) (*household.Picks, error) {
 	switch {
 	case choice != len(f.Choices)-1:
 		return nil, errors.New("only the last choice may Pick; move the pick there, or list a few values as options")
@@ -333,21 +333,21 @@ func (f *householdFront[S]) Outlay(_, _ int, _ household.State) (float64, error)
 	return 0, errors.ErrUnsupported
 }
 
-// plan is the decision at one point of a leaf.
-func (f *householdFront[S]) plan(l *household.Leaf, j int) Plan[S] {
+// decisionAt is the decision at one point of a leaf.
+func (f *householdFront[S]) decisionAt(l *household.Leaf, j int) HouseholdDecision[S] {
 	m := f.moveOf(l)
 	for d := range f.continuous {
 		if l.Picked[d] != nil {
 			*(*float64)(f.continuous[d].in(unsafe.Pointer(&m.To))) = l.Picked[d][j]
 		}
 	}
-	return Plan[S]{*m, l.Cash[j], l.Consumption[j], l.Saved[j]}
+	return HouseholdDecision[S]{*m, l.Cash[j], l.Consumption[j], l.Saved[j]}
 }
 
-func (f *householdFront[S]) decision(l *household.Leaf, age, j int) Plan[S] {
-	plan := f.plan(l, j)
-	plan.Age = age
-	return plan
+func (f *householdFront[S]) decision(l *household.Leaf, age, j int) HouseholdDecision[S] {
+	decision := f.decisionAt(l, j)
+	decision.Age = age
+	return decision
 }
 
 func (f *householdFront[S]) moveOf(l *household.Leaf) *Move[S] {
@@ -376,7 +376,7 @@ func (f *householdFront[S]) Column(k int, l *household.Leaf) distribution.Column
 	for j, chance := range l.Chance {
 		values[j] = 0
 		if chance > 0 && (l.Mass == nil || l.Mass[j] != 0) {
-			values[j] = f.Outcomes[c.outcome].at(f.plan(l, j))
+			values[j] = f.Outcomes[c.outcome].at(f.decisionAt(l, j))
 		}
 	}
 	return distribution.Column{Values: values}
@@ -393,7 +393,7 @@ func (c *compiled[S]) columnOf(column *householdColumn, m *Move[S]) distribution
 	return column.field.read(unsafe.Pointer(&m.To))
 }
 
-func (o *Outcome[S]) at(p Plan[S]) float64 {
+func (o *Outcome[S]) at(p HouseholdDecision[S]) float64 {
 	if o.Of != nil {
 		return o.Of(p.Move)
 	}

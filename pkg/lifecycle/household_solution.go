@@ -40,7 +40,7 @@ func (h Household[S]) solve(ctx context.Context) (*HouseholdSolution[S], error) 
 // Its columns are age, cash, consumption and saved; each field of the state in snake case,
 // after the choices and, with the suffix _before, on arrival; the option taken under the
 // name of each choice; and the model's outcomes.
-func (sol *HouseholdSolution[S]) Distribution(ctx context.Context, entrants ...Entrant[S]) (*Distribution[Plan[S]], error) {
+func (sol *HouseholdSolution[S]) Distribution(ctx context.Context, entrants ...Entrant[S]) (*Distribution[HouseholdDecision[S]], error) {
 	list, err := sol.entering(entrants)
 	if err != nil {
 		return nil, err
@@ -62,7 +62,7 @@ func (sol *HouseholdSolution[S]) entering(entrants []Entrant[S]) (list []househo
 // Continue is the distribution of those who reach an age in another, with the state and
 // the cash that they have there, and from then on follow this solution: a reform that comes
 // as a surprise. It runs for some periods, or at 0 to the last age or the long run.
-func (sol *HouseholdSolution[S]) Continue(ctx context.Context, from *Distribution[Plan[S]], age, periods int) (*Distribution[Plan[S]], error) {
+func (sol *HouseholdSolution[S]) Continue(ctx context.Context, from *Distribution[HouseholdDecision[S]], age, periods int) (*Distribution[HouseholdDecision[S]], error) {
 	entrants, err := continuing(ctx, sol.core, from, age, func(state any) (household.State, error) {
 		s := state.(S)
 		return sol.model.encode(&s)
@@ -95,7 +95,7 @@ func continuing[D any](ctx context.Context, sol *household.Solution, from *Distr
 	return entrants, nil
 }
 
-func (sol *HouseholdSolution[S]) distribution(ctx context.Context, entrants []household.Entrant, periods int) (*Distribution[Plan[S]], error) {
+func (sol *HouseholdSolution[S]) distribution(ctx context.Context, entrants []household.Entrant, periods int) (*Distribution[HouseholdDecision[S]], error) {
 	steps, err := follow(ctx, sol.core, entrants, periods, false)
 	if err != nil {
 		return nil, err
@@ -105,5 +105,5 @@ func (sol *HouseholdSolution[S]) distribution(ctx context.Context, entrants []ho
 	for k, column := range sol.model.columns {
 		variables, outcomes = append(variables, column.Variable), append(outcomes, household.FirstColumn+k)
 	}
-	return newDistribution[Plan[S]](ctx, sol.core.Problem, steps, variables, outcomes), nil
+	return newDistribution[HouseholdDecision[S]](ctx, sol.core.Problem, steps, variables, outcomes), nil
 }

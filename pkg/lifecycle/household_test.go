@@ -53,7 +53,7 @@ func (l randomLife) model() lifecycle.Household[person] {
 			return []lifecycle.Axis{
 				lifecycle.Markov(&s.Wage, numeric.Chain{Values: wages, Chances: [][]float64{{l.stay, 1 - l.stay}, {1 - l.stay, l.stay}}}),
 				lifecycle.Types(&s.Patience, numeric.Distribution{Values: patiences, Chances: []float64{0.25, 0.75}}),
-				lifecycle.Continuous(&s.Loan, loans), lifecycle.Values(&s.Trained, false, true),
+				lifecycle.Continuous(&s.Loan, loans), lifecycle.Discrete(&s.Trained, false, true),
 			}
 		},
 		Income: l.income,
@@ -79,7 +79,7 @@ func (l randomLife) model() lifecycle.Household[person] {
 		Survival: func(int, person) float64 { return l.alive },
 		Bequest:  0.7, BequestShifter: 0.9, Estate: func(_ int, s person) float64 { return -s.Loan },
 		Entrants: []lifecycle.Entrant[person]{{Savings: 0.5}},
-		Outcomes: []lifecycle.Outcome[person]{{Name: "paid", Each: func(p lifecycle.Plan[person]) float64 {
+		Outcomes: []lifecycle.Outcome[person]{{Name: "paid", Each: func(p lifecycle.HouseholdDecision[person]) float64 {
 			terms, cash := l.offers[slices.Index([]string{"plain", "borrow", "treat"}, p.Options[1])], p.Cash
 			if p.Took("train") {
 				cash -= l.fee
@@ -239,7 +239,7 @@ func TestMassAndBudgetsAreConserved(t *testing.T) {
 		model := life.model()
 		model.Savings = numeric.PowerGrid(0, 6, 40, 2)
 		dist := testenv.Must(testenv.Must(model.Solve(t.Context())).Distribution(t.Context()))
-		dist = dist.With("income", func(p lifecycle.Plan[person]) float64 { return life.income(p.Age, p.From) })
+		dist = dist.With("income", func(p lifecycle.HouseholdDecision[person]) float64 { return life.income(p.Age, p.From) })
 		means := testenv.Must(dist.By("age").Mean(t.Context()))
 		for age := range 3 {
 			testenv.Near(t, "mass", at(means, age, "mass"), math.Pow(life.alive, float64(age)), 1e-12)
@@ -266,7 +266,7 @@ func TestSimulationAgreesWithTheExactDistribution(t *testing.T) {
 	treats := first(testenv.Must(dist.By().Shares(ctx, "shop")).Where("shop", "treat"), "share")
 	testenv.Near(t, "share", float64(panel.Where("shop", "treat").Len())/float64(panel.Len()), treats, 0.008)
 
-	rows := testenv.Must(dist.Where(func(p lifecycle.Plan[person]) bool { return p.Age == 2 }).Frame(ctx))
+	rows := testenv.Must(dist.Where(func(p lifecycle.HouseholdDecision[person]) bool { return p.Age == 2 }).Frame(ctx))
 	testenv.Near(t, "mean of the frame", first(rows.By().Weighted("mass").Mean("saved"), "saved"), at(exact, 2, "saved"), 1e-12)
 	testenv.Near(t, "its median", first(rows.By().Weighted("mass").Median("cash"), "cash"), at(testenv.Must(dist.By("age").Quantile(ctx, 0.5, "cash")), 2, "cash"), 1e-12)
 	resumed := testenv.Must(testenv.Must(sol.Continue(ctx, dist, 1, 0)).By("age").Mean(ctx))
@@ -311,16 +311,16 @@ func TestHouseholdsGiveTheSameBitsOnAnyWorkers(t *testing.T) {
 
 func TestHouseholdMistakesAreNamed(t *testing.T) {
 	type model = lifecycle.Household[person]
-	option := func(spoil func(s *person, o *lifecycle.Alternative[person])) func(*model) {
+	option := func(spoil func(s *person, o *lifecycle.MenuOption[person])) func(*model) {
 		return func(m *model) {
 			m.Choices[1].Options = func(_ int, s person, menu *lifecycle.Menu[person]) { spoil(&s, menu.Add("odd")) }
 		}
 	}
-	type alternative = lifecycle.Alternative[person]
+	type alternative = lifecycle.MenuOption[person]
 	for want, spoil := range map[string]func(*model){
 		"no axis for Wage": func(m *model) { m.States = nil },
 		"not on a field": func(m *model) {
-			m.States = func(*person) []lifecycle.Axis { return []lifecycle.Axis{lifecycle.Values(new(int), 1)} }
+			m.States = func(*person) []lifecycle.Axis { return []lifecycle.Axis{lifecycle.Discrete(new(int), 1)} }
 		},
 		"sum to 0.5":               func(m *model) { m.Next = func(_ int, s person, next *lifecycle.Lottery[person]) { next.Add(0.5, s) } },
 		"Income is NaN at age":     func(m *model) { m.Income = func(int, person) float64 { return math.NaN() } },

@@ -19,6 +19,8 @@ import (
 //
 // Only Ages, Discount, RiskAversion, Return and Savings are required. The
 // functions are called from several goroutines at once.
+//
+// For states of your own, several choices in a period, a mortgage or an equilibrium, use [Household].
 type Model struct {
 	Ages         Ages
 	Forever      bool    // an infinite horizon, at which the age stays Ages.First

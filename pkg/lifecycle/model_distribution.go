@@ -145,8 +145,9 @@ func (f *modelFront) Column(k int, l *household.Leaf) distribution.Column {
 //
 // Each row is a group of households just after choosing: its mass, its mean cash and
 // consumption, what it saved, and where the model has them persistent, stock, level, status
-// and choice. Aggregates are By().Weighted("mass").Mean(). For a model with ages or with
-// Survival, use [Solution.Distribution].
+// and choice. Aggregates are By().Weighted("mass").Mean().
+//
+// Prefer [Solution.Distribution], which also serves models with ages or Survival, and has quantiles.
 func (sol *Solution) Stationary(ctx context.Context) (*frame.Frame, error) {
 	m := &sol.model
 	if !m.Forever || m.Survival != nil {

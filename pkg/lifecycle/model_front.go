@@ -26,11 +26,24 @@ type curve struct {
 	limit, income float64
 }
 
-func (c *compiledModel) NewFront() household.Front {
+func (c *compiledModel) newFront() *modelFront {
 	return &modelFront{compiledModel: c, firstCurve: 1}
 }
 
-func (c *compiledModel) Describe(age int, s household.State, chosen bool) string {
+// solverModel has the methods that the solver calls, which a [Solution] must not inherit.
+type solverModel struct{ *compiledModel }
+
+func (c solverModel) NewFront() household.Front { return c.newFront() }
+
+// Decode is a state on arrival, without its age and cash.
+func (c solverModel) Decode(s household.State) any {
+	var p place
+	c.arrivedAt(&p, 0, &s)
+	p.Cash = 0
+	return p.State
+}
+
+func (c *modelFront) Describe(age int, s household.State, chosen bool) string {
 	var p place
 	if chosen {
 		c.heldAt(&p, age, &s)
@@ -40,7 +53,7 @@ func (c *compiledModel) Describe(age int, s household.State, chosen bool) string
 	return p.String()
 }
 
-func (c *compiledModel) Terms(age int, s household.State, terms *household.Terms) error {
+func (c *modelFront) Terms(age int, s household.State, terms *household.Terms) error {
 	var p place
 	o := c.heldAt(&p, age, &s)
 	flow := utility.Flow{
@@ -83,7 +96,7 @@ func (c *compiledModel) canKeep(o *option, stock float64) bool {
 	return stock >= c.stocks[0] && stock <= c.stocks[len(c.stocks)-1] || stock != 0 && !o.bought
 }
 
-func (c *compiledModel) Options(age, _ int, s household.State, options []household.Option) ([]household.Option, error) {
+func (c *modelFront) Options(age, _ int, s household.State, options []household.Option) ([]household.Option, error) {
 	var p place
 	c.arrivedAt(&p, age, &s)
 	arrived := p.Stock
@@ -125,7 +138,7 @@ func (c *compiledModel) Options(age, _ int, s household.State, options []househo
 }
 
 // Outlay is the cash that a household needs, before it can consume, to buy the stock of s.
-func (c *compiledModel) Outlay(age, schedule int, s household.State) (float64, error) {
+func (c *modelFront) Outlay(age, schedule int, s household.State) (float64, error) {
 	arrivals := uint32(len(c.statuses) * len(c.chain.Values))
 	o := &c.options[uint32(schedule-1)/arrivals]
 	s.Block = int(uint32(schedule-1) % arrivals)

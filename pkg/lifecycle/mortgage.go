@@ -10,8 +10,8 @@ import (
 
 // Mortgage is a fixed-rate loan that is repaid in level payments, the first at once.
 // A [Household] holds it as one [Continuous] state: the balance owed at the start of the
-// next period. The options of a choice use it through [Alternative.PayMortgage],
-// [Alternative.PrepayMortgage], [Alternative.RepayMortgage] and [Alternative.NewMortgage].
+// next period. The options of a choice use it through [MenuOption.PayMortgage],
+// [MenuOption.PrepayMortgage], [MenuOption.RepayMortgage] and [MenuOption.NewMortgage].
 type Mortgage struct {
 	Rate float64 // net, per period
 
@@ -89,7 +89,7 @@ func (m Mortgage) Loan(age int, balance float64) float64 {
 }
 
 // accepts checks a mortgage, and that the balance is a field of To.
-func (a *Alternative[S]) accepts(m *Mortgage, balance *float64) bool {
+func (a *MenuOption[S]) accepts(m *Mortgage, balance *float64) bool {
 	if a.mistake == nil {
 		a.mistake = m.check()
 	}
@@ -101,7 +101,7 @@ func (a *Alternative[S]) accepts(m *Mortgage, balance *float64) bool {
 
 // PayMortgage adds this period's payment to the option's Cost, and carries the rest of the
 // balance, a field of To, into the next period with interest.
-func (a *Alternative[S]) PayMortgage(m Mortgage, balance *float64) {
+func (a *MenuOption[S]) PayMortgage(m Mortgage, balance *float64) {
 	if a.accepts(&m, balance) {
 		share := m.Payment(a.age)
 		a.Cost += share * *balance
@@ -110,7 +110,7 @@ func (a *Alternative[S]) PayMortgage(m Mortgage, balance *float64) {
 }
 
 // PrepayMortgage is PayMortgage for a household that may also repay any part of the rest.
-func (a *Alternative[S]) PrepayMortgage(m Mortgage, balance *float64) {
+func (a *MenuOption[S]) PrepayMortgage(m Mortgage, balance *float64) {
 	a.PayMortgage(m, balance)
 	if a.mistake == nil && *balance > 0 {
 		price := (1 + m.PrepaymentPenalty) / (1 + m.Rate)
@@ -120,7 +120,7 @@ func (a *Alternative[S]) PrepayMortgage(m Mortgage, balance *float64) {
 }
 
 // RepayMortgage takes the whole balance from the option's Proceeds, as when the home is sold.
-func (a *Alternative[S]) RepayMortgage(m Mortgage, balance *float64) {
+func (a *MenuOption[S]) RepayMortgage(m Mortgage, balance *float64) {
 	if a.accepts(&m, balance) {
 		a.Proceeds -= *balance * (1 + m.PrepaymentPenalty*(1-m.Payment(a.age)))
 		*balance = 0
@@ -130,7 +130,7 @@ func (a *Alternative[S]) RepayMortgage(m Mortgage, balance *float64) {
 // NewMortgage repays any old loan, pays the Fee, and lets the household pick a new loan up
 // to the [Mortgage.Limit]: for a purchase, or to refinance. If the option has already picked
 // the size of the home, give as value the price of one unit of it.
-func (a *Alternative[S]) NewMortgage(m Mortgage, balance *float64, value, income float64) {
+func (a *MenuOption[S]) NewMortgage(m Mortgage, balance *float64, value, income float64) {
 	a.RepayMortgage(m, balance)
 	if a.mistake != nil {
 		return

@@ -69,7 +69,7 @@ func TestNewLoansBunchAtTheCapAndNeverPassIt(t *testing.T) {
 		model, loan := buyer(0.7, anySize), buyersLoan(0.7)
 		sol := testenv.Must(model.Solve(t.Context()))
 		var buyers, atCap, spent, paid float64
-		err := testenv.Must(sol.Distribution(t.Context())).Each(t.Context(), func(p lifecycle.Plan[owner], mass float64) {
+		err := testenv.Must(sol.Distribution(t.Context())).Each(t.Context(), func(p lifecycle.HouseholdDecision[owner], mass float64) {
 			if !p.Took("buy") || p.Age > 0 {
 				return
 			}

@@ -173,6 +173,8 @@ func (t *Tally) Add(cell int, value, weight float64) {
 // SimulateMeans runs [EachHousehold] and returns the mean of what the lives add to each
 // of some cells, or NaN where they add nothing. It keeps no panel, which makes it
 // the fast way to simulate moments.
+//
+// A [Distribution] gives a solution's moments with no simulation noise, so that they are smooth in its parameters.
 func SimulateMeans(ctx context.Context, households, cells int, life func(household int, random *rand.Rand, tally *Tally) error) ([]float64, error) {
 	if err := checkHouseholds(households); err != nil {
 		return nil, err

@@ -86,7 +86,7 @@ type tour struct {
 }
 
 func (c *compiledModel) newTour(savings, spent []float64) *tour {
-	return &tour{front: c.NewFront().(*modelFront), savings: savings, spent: spent, proceeds: make([]float64, len(savings)), slopes: make([]float64, len(savings))}
+	return &tour{front: c.newFront(), savings: savings, spent: spent, proceeds: make([]float64, len(savings)), slopes: make([]float64, len(savings))}
 }
 
 func (t *tour) visit(age, row int) (err error) {

@@ -126,7 +126,7 @@ func compileModel(model Model) (*compiledModel, error) {
 	}
 	c.setDraws()
 	c.problem = &household.Problem{
-		Layout: layout, Model: c, Curve: utility.NewCRRA(m.RiskAversion), TasteShocks: []float64{m.TasteShocks}, Floor: c.floor(),
+		Layout: layout, Model: solverModel{c}, Curve: utility.NewCRRA(m.RiskAversion), TasteShocks: []float64{m.TasteShocks}, Floor: c.floor(),
 		Smooth: m.TasteShocks > 0, GridSearch: m.GridSearch,
 		Accelerate: len(m.Options) == 0 && m.Floor == 0 && len(c.draws) >= 16,
 	}
@@ -321,12 +321,4 @@ func (c *compiledModel) heldAt(p *place, age int, s *household.State) *option {
 		p.Stock = 0
 	}
 	return b.option
-}
-
-// Decode is a state on arrival, without its age and cash.
-func (c *compiledModel) Decode(s household.State) any {
-	var p place
-	c.arrivedAt(&p, 0, &s)
-	p.Cash = 0
-	return p.State
 }

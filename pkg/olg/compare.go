@@ -48,9 +48,9 @@ type Equivalents struct {
 	ByCohort *frame.Frame
 	// Overall weights every family and cohort by its discounted baseline consumption.
 	Overall float64
-	// Doubt is empty if Overall can be trusted. Otherwise it says that the weights
+	// Warning is empty if Overall can be trusted. Otherwise it says that the weights
 	// diverge, which makes it NaN, or lie largely beyond the last period.
-	Doubt string
+	Warning string
 }
 
 // Welfare says who wins and who loses between two paths that start from one

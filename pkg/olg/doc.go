@@ -24,5 +24,6 @@
 // household's total. [NewDemography] builds a country from published rates, and
 // [Demography.Observed] starts it from a counted population, with migration.
 //
-// The method is that of Auerbach and Kotlikoff, Dynamic Fiscal Policy (1987).
+// The method is that of Auerbach and Kotlikoff, Dynamic Fiscal Policy (1987). Its households
+// face no risk but death; for income risk, borrowing limits or housing, use package equilibrium.
 package olg

@@ -17,7 +17,7 @@ type Gain struct {
 	// ExtraBirths are those due to the change in fertility itself, and not to
 	// there being more parents, as a share of the baseline's births. Both are
 	// discounted and weighted by baseline output per head. It is NaN if they
-	// have no present value, and then Aggregate.Doubt says why.
+	// have no present value, and then Aggregate.Warning says why.
 	ExtraBirths float64
 }
 
@@ -29,15 +29,15 @@ type Worth struct {
 	// periods of baseline output per head at the time of the birth. It includes
 	// what the child's descendants bring, and is 0 if fertility is unchanged.
 	PerBirth float64
-	// Doubt is empty if the numbers can be trusted. Otherwise it says that a present
+	// Warning is empty if the numbers can be trusted. Otherwise it says that a present
 	// value diverges, which makes them NaN, or lies largely beyond the last period.
-	Doubt string `plain:"added"`
+	Warning string `plain:"added"`
 }
 
 // FiscalGain compares the spending of two paths that start from one steady
 // state, and in which spending balances the budget. After the last period each
 // grows in balance. Where it grows faster than the interest rate there is no
-// present value: see [Worth.Doubt].
+// present value: see [Worth.Warning].
 func FiscalGain(baseline, reform *Path) (Gain, error) {
 	if err := checkComparable(baseline, reform); err != nil {
 		return Gain{}, err
@@ -78,7 +78,7 @@ func FiscalGain(baseline, reform *Path) (Gain, error) {
 		allExtra = reformed.value(extra)
 	}
 	worth := func(value float64, doubt string) Worth {
-		w := Worth{OfOutput: value / allOutput, Doubt: doubt}
+		w := Worth{OfOutput: value / allOutput, Warning: doubt}
 		if math.Abs(allSpending) > rounding*allOutput {
 			w.OfSpending = value / allSpending
 		}
@@ -86,7 +86,7 @@ func FiscalGain(baseline, reform *Path) (Gain, error) {
 			w.PerBirth = value / allExtra
 		}
 		if math.IsNaN(allExtra) && !math.IsNaN(value) {
-			w.Doubt = "there is no gain for each birth, since " + reformed.doubt()
+			w.Warning = "there is no gain for each birth, since " + reformed.doubt()
 		}
 		return w
 	}

@@ -28,21 +28,21 @@ func TestASlowPresentValueDoesNotDependOnTheHorizon(t *testing.T) {
 		testenv.Near(t, "of output", pair[0].OfOutput/pair[1].OfOutput, 1, 2e-3)
 		testenv.Near(t, "for each birth", pair[0].PerBirth/pair[1].PerBirth, 1, 2e-3)
 	}
-	if !strings.Contains(short.Aggregate.Doubt, "beyond the last period") {
-		t.Errorf("the doubt is %q", short.Aggregate.Doubt)
+	if !strings.Contains(short.Aggregate.Warning, "beyond the last period") {
+		t.Errorf("the doubt is %q", short.Aggregate.Warning)
 	}
 }
 
 func TestADivergentPresentValueIsNoNumber(t *testing.T) {
 	gain, welfare := gainOfBirths(t, 0.04, 3.2, 300)
-	if !math.IsNaN(gain.Aggregate.OfOutput) || !strings.Contains(gain.Aggregate.Doubt, "does not converge") {
+	if !math.IsNaN(gain.Aggregate.OfOutput) || !strings.Contains(gain.Aggregate.Warning, "does not converge") {
 		t.Errorf("the reform outgrows the interest rate, yet its total is %+v", gain.Aggregate)
 	}
-	if math.IsNaN(gain.PerAdult.OfOutput+welfare.Overall) || !math.IsNaN(gain.PerAdult.PerBirth) || gain.PerAdult.Doubt == "" {
+	if math.IsNaN(gain.PerAdult.OfOutput+welfare.Overall) || !math.IsNaN(gain.PerAdult.PerBirth) || gain.PerAdult.Warning == "" {
 		t.Errorf("for each adult there is a gain, but none for each birth; got %+v", gain.PerAdult)
 	}
 	gain, welfare = gainOfBirths(t, 0.025, 2.1, 300)
-	if !math.IsNaN(gain.PerAdult.OfOutput) || !math.IsNaN(welfare.Overall) || welfare.Doubt == "" {
+	if !math.IsNaN(gain.PerAdult.OfOutput) || !math.IsNaN(welfare.Overall) || welfare.Warning == "" {
 		t.Errorf("the baseline outgrows the interest rate, yet there is %+v and %g", gain, welfare.Overall)
 	}
 }

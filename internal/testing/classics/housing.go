@@ -65,9 +65,9 @@ func Housing(savingsPoints, debtPoints int) lifecycle.Household[Family] {
 		Savings: numeric.PowerGrid(0, 6, savingsPoints, 2), Bundle: lifecycle.CES{Share: 0.25, Elasticity: 1},
 		States: func(s *Family) []lifecycle.Axis {
 			return []lifecycle.Axis{
-				lifecycle.Markov(&s.Z, numeric.Rouwenhorst(0.9, math.Sqrt(0.095), 3)), lifecycle.Values(&s.Children, 0, 1, 2, 3),
-				lifecycle.Values(&s.Trying, false, true), lifecycle.Values(&s.Owns, false, true),
-				lifecycle.Values(&s.Size, 0.6, 1.1, 1.8), lifecycle.Continuous(&s.Debt, numeric.PowerGrid(0, 1.44, debtPoints, 1.3)),
+				lifecycle.Markov(&s.Z, numeric.Rouwenhorst(0.9, math.Sqrt(0.095), 3)), lifecycle.Discrete(&s.Children, 0, 1, 2, 3),
+				lifecycle.Discrete(&s.Trying, false, true), lifecycle.Discrete(&s.Owns, false, true),
+				lifecycle.Discrete(&s.Size, 0.6, 1.1, 1.8), lifecycle.Continuous(&s.Debt, numeric.PowerGrid(0, 1.44, debtPoints, 1.3)),
 			}
 		},
 		Possible: func(age int, s Family) bool {

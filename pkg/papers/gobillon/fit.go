@@ -65,7 +65,7 @@ func (p Params) search(ctx context.Context, housing, wealth []record, start vect
 		return nil, fmt.Errorf("%w. %s", errUninformative, strings.Join(fitted.Notes, " "))
 	}
 	if far := l.outliers(); far != "" {
-		fitted.Attach(estimate.Remark{Topic: estimate.AboutData, Doubt: true, Text: "Some households may distort the estimates" + far + "."})
+		fitted.Attach(estimate.Remark{Topic: estimate.AboutData, Warning: true, Text: "Some households may distort the estimates" + far + "."})
 	}
 	return &estimates{fitted.Result, fitted.Params}, nil
 }

@@ -174,13 +174,13 @@ func (law process) fit(ctx context.Context, years *frame.Frame) (*estimate.Resul
 
 func attachDoubts(p Params, fit *estimate.Result, years int) {
 	if years < fewYears {
-		fit.Attach(estimate.Remark{Topic: estimate.AboutErrors, Doubt: true,
+		fit.Attach(estimate.Remark{Topic: estimate.AboutErrors, Warning: true,
 			Text: fmt.Sprintf("With %d years, persistence tends to come out too low and intervals too narrow.", years)})
 	}
 	for k, name := range fit.Names {
 		info, err := param.Lookup(p, name)
 		if err == nil && (fit.Estimates[k] < info.Min || fit.Estimates[k] > info.Max) {
-			fit.Attach(estimate.Remark{Topic: estimate.AboutBounds, Doubt: true,
+			fit.Attach(estimate.Remark{Topic: estimate.AboutBounds, Warning: true,
 				Text: fmt.Sprintf("The estimate %.4g is out of range: the model takes %s only from %g to %g.", fit.Estimates[k], name, info.Min, info.Max)})
 		}
 	}

@@ -20,7 +20,7 @@ func TestATableSaysWhenItRestsOnAGridsEdge(t *testing.T) {
 
 func TestUnusedColumnsOfAPanelAreNamed(t *testing.T) {
 	panel := testenv.Must(SyntheticPanel(t.Context(), small())).Rename("children", "childern")
-	if got := testenv.Must(newSample(panel)).remarks[0]; !got.Doubt || !strings.Contains(got.Text, "childern (is it meant to be children?)") {
+	if got := testenv.Must(newSample(panel)).remarks[0]; !got.Warning || !strings.Contains(got.Text, "childern (is it meant to be children?)") {
 		t.Errorf("%+v", got)
 	}
 }

@@ -87,5 +87,5 @@ func (e *estimation) firstStageCovariance(ctx context.Context, fitted Params) ([
 }
 
 func errorsDoubt(text string) estimate.Remark {
-	return estimate.Remark{Topic: estimate.AboutErrors, Text: text, Doubt: true}
+	return estimate.Remark{Topic: estimate.AboutErrors, Text: text, Warning: true}
 }

@@ -23,7 +23,7 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, local []flo
 			"rent_share is a renter's at $100 a square foot; omega follows from it, by the delta method."})
 	if profile != nil { // these are about the Jacobian, on which se no longer rests alone
 		for _, remark := range r.Detach(estimate.AboutSimulation) {
-			remark.Doubt = false
+			remark.Warning = false
 			r.Attach(remark)
 		}
 	}

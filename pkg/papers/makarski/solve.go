@@ -72,10 +72,10 @@ func (s Solution) towards(ctx context.Context, target func(cohort int) mix) (_ *
 
 // doubts says which of a gain's present values cannot be trusted, and why.
 func doubts(scenario Scenario, g olg.Gain) (all []string) {
-	if doubt := g.PerAdult.Doubt; doubt != "" && doubt == g.Aggregate.Doubt {
+	if doubt := g.PerAdult.Warning; doubt != "" && doubt == g.Aggregate.Warning {
 		return []string{"In every reading, " + doubt + "."}
 	}
-	total, perAdult := g.Aggregate.Doubt, g.PerAdult.Doubt
+	total, perAdult := g.Aggregate.Warning, g.PerAdult.Warning
 	if math.IsNaN(g.ExtraBirths) { // the extra births grow as the total does
 		total, perAdult = total+". No reading has a gain for each birth", ""
 	}

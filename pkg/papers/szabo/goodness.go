@@ -35,7 +35,7 @@ func testFit(ctx context.Context, fit *estimate.Fitted[Params], survey *frame.Fr
 	fit.Attach(estimate.Remark{Topic: estimate.AboutOveridentification, Table: "summary",
 		Text: "loss_p is the test of fit. Its samples are not fitted again, so it errs towards accepting the model. The usual J test would reject a true one, since some shares hardly vary."})
 	if p < 0.05 {
-		fit.Attach(estimate.Remark{Topic: estimate.AboutOveridentification, Table: "summary", Doubt: true,
+		fit.Attach(estimate.Remark{Topic: estimate.AboutOveridentification, Table: "summary", Warning: true,
 			Text: fmt.Sprintf("The test of fit rejects the model at 5%% (p = %.3f): sampling alone seldom leaves a loss of %.3g.", p, loss)})
 	}
 	return nil

@@ -20,7 +20,7 @@ type Gain struct {
 	Equivalent  float64 // the share by which consumption and housing would have to rise, for the rest of life, to be worth as much
 }
 
-// Who is equilibrium.Who, which documents it.
+// Who is equilibrium.Cohorts, which documents it.
 type Who struct {
 	Later int
 	Ages  []int
@@ -73,7 +73,7 @@ func (s *Steady) withValues(ctx context.Context) (base, richer *lives, err error
 // for the households of a starting state.
 func (s *Steady) Welfare(ctx context.Context, inputs [][]float64, end []float64, start *State, who Who) ([]Gain, error) {
 	if s.block.Static {
-		return nil, errors.New("households with Static expectations misjudge their own welfare, so none is reported")
+		return nil, errors.New("households with static expectations misjudge their own welfare, so none is reported")
 	}
 	cohorts, err := who.cohorts(s.problem())
 	if err != nil {

@@ -13,18 +13,18 @@ import (
 	"github.com/hearth-econ/hearth/pkg/equilibrium/internal/population"
 )
 
-// Start is an economy as a period begins: the distribution of its households, the sizes of
+// Snapshot is an economy as a period begins: the distribution of its households, the sizes of
 // their cohorts, and the past of its variables. It can start a transition of any model with the
 // same households and grids. A mistake in making one is reported by that transition.
-type Start struct {
+type Snapshot struct {
 	past       map[string][]float64 // from the last period backwards; the earliest held before
 	households map[string]*population.State
 	err        error
 }
 
-// Start is the economy in its steady state.
-func (s *Steady) Start() *Start {
-	start := &Start{past: map[string][]float64{}, households: map[string]*population.State{}}
+// Snapshot is the economy in its steady state.
+func (s *Steady) Snapshot() *Snapshot {
+	start := &Snapshot{past: map[string][]float64{}, households: map[string]*population.State{}}
 	for name, value := range s.values {
 		start.past[name] = []float64{value}
 	}
@@ -34,18 +34,18 @@ func (s *Steady) Start() *Start {
 	return start
 }
 
-// Start is the economy as one of the path's periods begins, for a second surprise.
-func (p *Path) Start(ctx context.Context, period int) (*Start, error) {
+// Snapshot is the economy as one of the path's periods begins, for a second surprise.
+func (p *Path) Snapshot(ctx context.Context, period int) (*Snapshot, error) {
 	if period < 0 || period >= p.periods {
 		return nil, fmt.Errorf("the path has the periods 0 to %d, not %d", p.periods-1, period)
 	}
-	start := &Start{past: map[string][]float64{}, households: map[string]*population.State{}}
-	for name := range p.After.values {
+	start := &Snapshot{past: map[string][]float64{}, households: map[string]*population.State{}}
+	for name := range p.End.values {
 		past := p.level(name)[:period]
 		slices.Reverse(past)
 		start.past[name] = append(past, p.start.past[name]...)
 	}
-	for _, n := range p.After.graph.households() {
+	for _, n := range p.End.graph.households() {
 		state, err := p.nodes[n].households.State(ctx, period)
 		if err != nil {
 			return nil, err
@@ -55,9 +55,9 @@ func (p *Path) Start(ctx context.Context, period int) (*Start, error) {
 	return start, nil
 }
 
-// With returns a start at which some variables have had other values, such as the capital K(-1) of period 0.
-func (s *Start) With(past Values) *Start {
-	changed := &Start{past: maps.Clone(s.past), households: s.households, err: s.err}
+// With returns a snapshot at which some variables have had other values, such as the capital K(-1) of period 0.
+func (s *Snapshot) With(past Values) *Snapshot {
+	changed := &Snapshot{past: maps.Clone(s.past), households: s.households, err: s.err}
 	for _, name := range slices.Sorted(maps.Keys(past)) {
 		switch {
 		case s.past[name] == nil:
@@ -70,11 +70,11 @@ func (s *Start) With(past Values) *Start {
 	return changed
 }
 
-// Redistribute returns a start at which these households have any distribution on their grids. The function
+// Redistribute returns a snapshot in which these households have any distribution on their grids. The function
 // is given each age, state and savings with which last period can have ended, and its share
 // of the households. It returns the share wanted; the shares need not add up to 1.
-func (h Households[S]) Redistribute(s *Start, share func(age int, state S, savings, share float64) float64) *Start {
-	changed := &Start{past: s.past, households: maps.Clone(s.households), err: s.err}
+func (h Households[S]) Redistribute(s *Snapshot, share func(age int, state S, savings, share float64) float64) *Snapshot {
+	changed := &Snapshot{past: s.past, households: maps.Clone(s.households), err: s.err}
 	if s.err != nil {
 		return changed
 	}
@@ -91,33 +91,33 @@ func (h Households[S]) Redistribute(s *Start, share func(age int, state S, savin
 	return changed
 }
 
-func (s *Start) lagged(name string, lag int) float64 {
+func (s *Snapshot) lagged(name string, lag int) float64 {
 	past := s.past[name]
 	return past[min(lag, len(past))-1]
 }
 
 // check refuses a start that lacks something that a model needs.
-func (s *Start) check(steady *Steady) error {
+func (s *Snapshot) check(steady *Steady) error {
 	if s.err != nil {
-		return fmt.Errorf("in the Start: %w", s.err)
+		return fmt.Errorf("in the snapshot: %w", s.err)
 	}
 	if s.past == nil {
-		return errors.New("the Start is empty; take one from a steady state or a path")
+		return errors.New("the snapshot is empty; take one from a steady state or a path")
 	}
 	for _, n := range steady.graph.nodes {
 		for _, input := range n.inputs {
 			if input.shift < 0 && s.past[input.name] == nil {
-				return fmt.Errorf("the Start is of a model without %s, whose past %s reads", input.name, n.label)
+				return fmt.Errorf("the snapshot is of a model without %s, whose past %s reads", input.name, n.label)
 			}
 		}
 	}
 	for _, n := range steady.graph.households() {
 		state := s.households[n.label]
 		if state == nil {
-			return fmt.Errorf("the Start is of a model without the block %q", n.label)
+			return fmt.Errorf("the snapshot is of a model without the block %q", n.label)
 		}
 		if err := state.Fits(steady.nodes[n].households); err != nil {
-			return fmt.Errorf("the Start does not fit the block %q: %w", n.label, err)
+			return fmt.Errorf("the snapshot does not fit the block %q: %w", n.label, err)
 		}
 	}
 	return nil
