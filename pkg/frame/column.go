@@ -147,15 +147,20 @@ func (c Column) Text(i int) string {
 
 // exactText is the shortest text that reads back as the same number.
 func exactText(x float64) string {
+	var digits [32]byte
+	return string(appendExact(digits[:0], x))
+}
+
+func appendExact(text []byte, x float64) []byte {
 	switch size := math.Abs(x); {
 	case math.IsNaN(x):
-		return ""
+		return text
 	case x == 0:
-		return "0"
+		return append(text, '0')
 	case size >= 1e-5 && size < 1e16:
-		return strconv.FormatFloat(x, 'f', -1, 64)
+		return strconv.AppendFloat(text, x, 'f', -1, 64)
 	}
-	return strconv.FormatFloat(x, 'g', -1, 64)
+	return strconv.AppendFloat(text, x, 'g', -1, 64)
 }
 
 // noRow, given to take, yields a missing value.

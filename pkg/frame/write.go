@@ -2,7 +2,6 @@ package frame
 
 import (
 	"bufio"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -45,7 +44,7 @@ func (f *Frame) Write(w io.Writer, format string) error {
 	}
 	for _, writer := range writers {
 		if writer.format == format {
-			buffered := bufio.NewWriter(w)
+			buffered := bufio.NewWriterSize(w, min(64<<10, 4096+16*f.Len()*len(f.columns)))
 			writer.write(f, buffered)
 			return buffered.Flush()
 		}
@@ -106,27 +105,49 @@ func (f *Frame) writeText(w *bufio.Writer) {
 	}
 }
 
+// writeCSV does without encoding/csv, whose strings and search for quotes take
+// longer than a number's digits.
 func (f *Frame) writeCSV(w *bufio.Writer) {
-	out := csv.NewWriter(w)
-	cells := f.Names()
-	for j := range cells {
-		cells[j] = notFormula(cells[j])
+	var line []byte
+	for j, name := range f.Names() {
+		if j > 0 {
+			line = append(line, ',')
+		}
+		line = appendField(line, notFormula(name))
 	}
-	_ = out.Write(cells)
+	_, _ = w.Write(append(line, '\n'))
 	for i := range f.Len() {
-		for j, c := range f.columns {
-			if cells[j] = c.Text(i); c.kind == Text {
-				cells[j] = notFormula(cells[j])
+		line = line[:0]
+		for j := range f.columns {
+			if j > 0 {
+				line = append(line, ',')
+			}
+			switch c := &f.columns[j]; c.kind {
+			case Text:
+				line = appendField(line, notFormula(c.texts[i]))
+			case Date:
+				line = appendField(line, c.Text(i))
+			default:
+				line = appendExact(line, c.numbers[i])
 			}
 		}
-		if len(cells) == 1 && cells[0] == "" { // an empty line would be skipped on reading
-			out.Flush()
-			fmt.Fprintln(w, `""`)
-			continue
+		if len(line) == 0 { // an empty line would be skipped on reading
+			line = append(line, `""`...)
 		}
-		_ = out.Write(cells)
+		line = append(line, '\n')
+		_, _ = w.Write(line)
 	}
-	out.Flush()
+}
+
+// appendField quotes text where encoding/csv would.
+func appendField(line []byte, text string) []byte {
+	first, _ := utf8.DecodeRuneInString(text)
+	if !strings.ContainsAny(text, ",\"\r\n") && !unicode.IsSpace(first) && text != `\.` {
+		return append(line, text...)
+	}
+	line = append(line, '"')
+	line = append(line, strings.ReplaceAll(text, `"`, `""`)...)
+	return append(line, '"')
 }
 
 // notFormula puts an apostrophe before text that a spreadsheet would compute.

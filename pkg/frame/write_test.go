@@ -1,7 +1,9 @@
 package frame_test
 
 import (
+	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
 	"reflect"
@@ -59,6 +61,20 @@ func TestJSONHoldsEveryDigit(t *testing.T) {
 	want := []map[string]any{{"k": `"<é>"`, "x": 1.0 / 3}, {"k": nil, "x": nil}, {"k": "7", "x": "+Inf"}, {"k": "tiny", "x": 1e-300}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v", got)
+	}
+}
+
+func TestCSVQuotesAsTheStandardLibraryDoes(t *testing.T) {
+	pieces := []string{"", "a", "ő", " ", "\u00a0", ",", `"`, "\n", "b\r", `\.`, ";"}
+	for _, first := range pieces {
+		for _, second := range pieces {
+			var got, want strings.Builder
+			table := frame.Build("a, b", "x").Add("c", 1).Add(first+second, -0.25).Frame()
+			err := errors.Join(table.Write(&got, "csv"), csv.NewWriter(&want).WriteAll([][]string{{"a, b", "x"}, {"c", "1"}, {first + second, "-0.25"}}))
+			if err != nil || got.String() != want.String() {
+				t.Fatalf("got %q and %v, want %q", got.String(), err, want.String())
+			}
+		}
 	}
 }
 
