@@ -1,23 +1,37 @@
 package expr
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Graph makes simplified nodes, and makes each only once, so that formulas
 // share their common parts. It is not safe for concurrent use.
-type Graph struct{ nodes map[Node]*Node }
+type Graph struct{ nodes map[key]*Node }
+
+// A key is a node with no floats and no padding, which a map hashes in one piece.
+type key struct {
+	a, b      *Node
+	number    uint64 // a constant's bits, or else the index
+	op, shift int32
+}
 
 // NewGraph returns an empty graph.
-func NewGraph() *Graph { return &Graph{nodes: map[Node]*Node{}} }
+func NewGraph() *Graph { return &Graph{nodes: map[key]*Node{}} }
 
 // Size is the number of distinct nodes.
 func (g *Graph) Size() int { return len(g.nodes) }
 
 func (g *Graph) intern(n Node) *Node {
-	if known, ok := g.nodes[n]; ok {
+	k := key{n.A, n.B, uint64(n.Index), int32(n.Op), int32(n.Shift)}
+	if n.Value != 0 {
+		k.number = math.Float64bits(n.Value)
+	}
+	if known, ok := g.nodes[k]; ok {
 		return known
 	}
 	made := n
-	g.nodes[n] = &made
+	g.nodes[k] = &made
 	return &made
 }
 
@@ -108,38 +122,39 @@ type Partial struct{ Leaf, Formula *Node }
 // Gradient differentiates a formula of the graph with respect to each wanted
 // leaf in it, in one backward sweep.
 func (g *Graph) Gradient(root *Node, wanted func(leaf *Node) bool) []Partial {
-	order := Order(root)
-	varies := make(map[*Node]bool, len(order))
+	l := list(root)
+	varies := make([]bool, len(l.nodes))
+	argumentVaries := func(number int32) bool { return number != absent && varies[number] }
 	// The branch of max or min that is not taken must not leak a NaN.
 	times := Mul
-	for _, n := range order {
-		varies[n] = n.Leaf() && wanted(n) || varies[n.A] || varies[n.B]
+	for i, n := range l.nodes {
+		varies[i] = n.Leaf() && wanted(n) || argumentVaries(l.arguments[i][0]) || argumentVaries(l.arguments[i][1])
 		if n.Op == Max || n.Op == Min {
 			times = Gate
 		}
 	}
 	var gradient []Partial
-	adjoints := map[*Node]*Node{root: g.Number(1)}
-	for i := len(order) - 1; i >= 0; i-- {
-		n := order[i]
-		adjoint := adjoints[n]
-		if adjoint == nil || !varies[n] || adjoint.is(0) {
+	adjoints := make([]*Node, len(l.nodes))
+	adjoints[len(adjoints)-1] = g.Number(1)
+	for i, n := range slices.Backward(l.nodes) {
+		adjoint := adjoints[i]
+		if adjoint == nil || !varies[i] || adjoint.is(0) {
 			continue
 		}
 		if n.Leaf() {
 			gradient = append(gradient, Partial{n, adjoint})
 		}
-		for side, argument := range [2]*Node{n.A, n.B} {
-			if !varies[argument] {
+		for side, argument := range l.arguments[i] {
+			if !argumentVaries(argument) {
 				continue
 			}
-			slope := g.slope(n, side == 0)
-			term := g.Binary(Mul, adjoint, slope)
-			if times == Gate && slope.Op != Const {
-				term = g.Binary(Gate, adjoint, slope)
+			derivative := g.derivative(n, side == 0)
+			term := g.Binary(Mul, adjoint, derivative)
+			if times == Gate && derivative.Op != Const {
+				term = g.Binary(Gate, adjoint, derivative)
 			}
-			if sum := adjoints[argument]; sum != nil {
-				term = g.Binary(Add, sum, term)
+			if adjoints[argument] != nil {
+				term = g.Binary(Add, adjoints[argument], term)
 			}
 			adjoints[argument] = term
 		}
@@ -147,10 +162,10 @@ func (g *Graph) Gradient(root *Node, wanted func(leaf *Node) bool) []Partial {
 	return gradient
 }
 
-// slope is the derivative of a node with respect to its first or second argument.
-func (g *Graph) slope(n *Node, first bool) *Node {
+// derivative differentiates a node with respect to its first or second argument.
+func (g *Graph) derivative(n *Node, first bool) *Node {
 	if n.B == nil {
-		return g.unarySlope(n)
+		return g.unaryDerivative(n)
 	}
 	a, b, one := n.A, n.B, g.Number(1)
 	switch n.Op {
@@ -189,7 +204,7 @@ func (g *Graph) slope(n *Node, first bool) *Node {
 	return g.Number(0)
 }
 
-func (g *Graph) unarySlope(n *Node) *Node {
+func (g *Graph) unaryDerivative(n *Node) *Node {
 	a, one := n.A, g.Number(1)
 	over := func(top float64, x *Node) *Node { return g.Binary(Div, g.Number(top), x) }
 	square := func(x *Node) *Node { return g.Binary(Mul, x, x) }

@@ -170,21 +170,36 @@ func Eval(n *Node, leaf func(*Node) float64) float64 {
 }
 
 // Order lists the distinct nodes of some formulas, arguments before their users.
-func Order(roots ...*Node) []*Node {
-	var order []*Node
-	seen := map[*Node]bool{}
-	var visit func(*Node)
-	visit = func(n *Node) {
-		if n == nil || seen[n] {
-			return
-		}
-		seen[n] = true
-		visit(n.A)
-		visit(n.B)
-		order = append(order, n)
-	}
+func Order(roots ...*Node) []*Node { return list(roots...).nodes }
+
+// A listing numbers the distinct nodes of some formulas, so that a pass over them
+// can keep its notes in slices. Maps would take most of its time.
+type listing struct {
+	nodes     []*Node
+	arguments [][2]int32 // the numbers of each node's A and B, or absent
+	numbers   map[*Node]int32
+}
+
+const absent = -1
+
+func list(roots ...*Node) *listing {
+	expected := 16 + 4*len(roots)
+	l := &listing{make([]*Node, 0, expected), make([][2]int32, 0, expected), make(map[*Node]int32, expected)}
 	for _, root := range roots {
-		visit(root)
+		l.add(root)
 	}
-	return order
+	return l
+}
+
+func (l *listing) add(n *Node) int32 {
+	if n == nil {
+		return absent
+	}
+	if number, ok := l.numbers[n]; ok {
+		return number
+	}
+	arguments := [2]int32{l.add(n.A), l.add(n.B)}
+	number := int32(len(l.nodes))
+	l.nodes, l.arguments, l.numbers[n] = append(l.nodes, n), append(l.arguments, arguments), number
+	return number
 }

@@ -1,7 +1,5 @@
 package expr
 
-import "math"
-
 // Program computes many formulas for many periods at once. Each step runs over
 // a batch of periods, which spreads the cost of interpreting it, and whatever
 // does not vary over time is computed only once.
@@ -11,6 +9,8 @@ type Program struct {
 	steps     []step
 	outputs   []int32
 	registers int
+	// jumps says that some formula is discontinuous, so that a last digit may matter.
+	jumps bool
 }
 
 type step struct {
@@ -23,55 +23,64 @@ type step struct {
 
 // Compile prepares formulas from one [Graph].
 func Compile(outputs []*Node) *Program {
-	order := Order(outputs...)
+	l := list(outputs...)
+	// The notes on node i are at i+1, after those on an absent argument.
+	type note struct {
+		varies, placed         bool
+		scalar, register, uses int32
+	}
+	notes := make([]note, 1+len(l.nodes))
+	notes[0].placed = true
+	arguments := func(i int) (a, b *note) { return &notes[l.arguments[i][0]+1], &notes[l.arguments[i][1]+1] }
 	p := &Program{}
-	scalars := map[*Node]int32{}
-	uses := make(map[*Node]int, len(order))
-	isFixed := func(n *Node) bool { _, ok := scalars[n]; return ok || n == nil }
-	for _, n := range order {
-		if n.Op != Endo && n.Op != Exo && isFixed(n.A) && isFixed(n.B) {
-			scalars[n] = int32(len(p.fixed))
-			p.fixed = append(p.fixed, step{op: n.Op, a: scalars[n.A], b: scalars[n.B], leaf: n})
+	for i, n := range l.nodes {
+		own := &notes[i+1]
+		a, b := arguments(i)
+		a.uses++
+		b.uses++
+		own.varies = n.Op == Endo || n.Op == Exo || a.varies || b.varies
+		if !own.varies {
+			own.scalar = int32(len(p.fixed))
+			p.fixed = append(p.fixed, step{op: n.Op, a: a.scalar, b: b.scalar, leaf: n})
 		}
-		uses[n.A]++
-		uses[n.B]++
+		p.jumps = p.jumps || own.varies && (n.Op == Sign || n.Op >= Less && n.Op <= NotEqual)
 	}
 	for _, n := range outputs {
-		uses[n]++
+		notes[l.numbers[n]+1].uses++
 	}
-	registers := make(map[*Node]int32, len(order))
-	register := func(n *Node) int32 {
-		r, ok := registers[n]
-		if !ok && n != nil {
-			r = int32(p.registers)
+	register := func(n *note) int32 {
+		if !n.placed {
+			n.register, n.placed = int32(p.registers), true
 			p.registers++
-			registers[n] = r
-			p.broadcast = append(p.broadcast, step{to: r, a: scalars[n]})
+			p.broadcast = append(p.broadcast, step{to: n.register, a: n.scalar})
 		}
-		return r
+		return n.register
 	}
+	p.steps = make([]step, 0, len(l.nodes)-len(p.fixed))
 	var free []int32
-	for _, n := range order {
-		if isFixed(n) {
+	for i, n := range l.nodes {
+		own := &notes[i+1]
+		if !own.varies {
 			continue
 		}
-		s := step{op: n.Op, a: register(n.A), b: register(n.B), sameB: isFixed(n.B), leaf: n}
-		for _, argument := range [2]*Node{n.A, n.B} {
-			if uses[argument]--; uses[argument] == 0 && !isFixed(argument) {
-				free = append(free, registers[argument])
+		a, b := arguments(i)
+		s := step{op: n.Op, a: register(a), b: register(b), sameB: !b.varies, leaf: n}
+		for _, argument := range [2]*note{a, b} {
+			argument.uses--
+			if argument.uses == 0 && argument.varies {
+				free = append(free, argument.register)
 			}
 		}
-		if last := len(free) - 1; last >= 0 {
-			s.to, free = free[last], free[:last]
-		} else {
-			s.to = int32(p.registers)
+		if len(free) == 0 {
+			free = append(free, int32(p.registers))
 			p.registers++
 		}
-		registers[n] = s.to
+		s.to, free = free[len(free)-1], free[:len(free)-1]
+		own.register, own.placed = s.to, true
 		p.steps = append(p.steps, s)
 	}
 	for _, n := range outputs {
-		p.outputs = append(p.outputs, register(n))
+		p.outputs = append(p.outputs, register(&notes[l.numbers[n]+1]))
 	}
 	return p
 }
@@ -162,7 +171,9 @@ func (m *Machine) batch(first, count int, load Loader) {
 				}
 			}
 		case s.op == Pow && s.sameB:
-			power(to, a, b[0])
+			power(to, a, b[0], m.radius())
+		case s.op == Exp:
+			exponential(to, a, m.radius())
 		case s.op < Add:
 			f := unary[s.op].f
 			for t := range to {
@@ -173,33 +184,5 @@ func (m *Machine) batch(first, count int, load Loader) {
 				to[t] = apply(s.op, a[t], b[t])
 			}
 		}
-	}
-}
-
-// power raises each base to one exponent, about three times as fast as math.Pow.
-func power(to, bases []float64, exponent float64) {
-	if whole := int(exponent); math.Abs(exponent) <= 8 && float64(whole) == exponent {
-		for t, base := range bases {
-			product := 1.0
-			for range max(whole, -whole) {
-				product *= base
-			}
-			if whole < 0 {
-				product = 1 / product
-			}
-			to[t] = product
-		}
-		return
-	}
-	previous, result := math.NaN(), math.NaN()
-	for t, base := range bases {
-		switch {
-		case base == previous: // a flat stretch of the path
-		case base > 0:
-			result = math.Exp(exponent * math.Log(base))
-		default:
-			result = math.Pow(base, exponent)
-		}
-		previous, to[t] = base, result
 	}
 }
