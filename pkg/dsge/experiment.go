@@ -225,7 +225,6 @@ func (c *course) learn(ctx context.Context, news Surprise) error {
 // solve finds the path from period first on.
 func (c *course) solve(ctx context.Context, first int, tolerance float64) error {
 	p := foresight.NewNewton(c.System, c.final, c.levels.Rows-1-first, tolerance)
-	defer p.LU.Release()
 	bar := progress.Start("Solving the path", 0)
 	defer bar.Done()
 	p.Y = c.levels.Slice(first-1, c.levels.Rows).Data

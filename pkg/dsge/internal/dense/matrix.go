@@ -8,9 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack"
-	"gonum.org/v1/gonum/lapack/gonum"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/work"
@@ -54,10 +51,20 @@ func (m Matrix) General() blas64.General {
 	return blas64.General{Rows: m.Rows, Cols: m.Cols, Stride: max(m.Cols, 1), Data: m.Data}
 }
 
+// SetProduct overwrites m with a times b, and returns m.
+func (m Matrix) SetProduct(a, b Matrix) Matrix {
+	clear(m.Data)
+	return m.AddProduct(1, a, b)
+}
+
+// AddProduct adds a multiple of a times b in place, and returns m.
+func (m Matrix) AddProduct(factor float64, a, b Matrix) Matrix {
+	m.View().AddProduct(factor, a.View(), b.View())
+	return m
+}
+
 func (m Matrix) Times(other Matrix) Matrix {
-	product := New(m.Rows, other.Cols)
-	product.View().AddProduct(1, m.View(), other.View())
-	return product
+	return New(m.Rows, other.Cols).AddProduct(1, m, other)
 }
 
 // Add adds a multiple of another matrix in place, and returns m.
@@ -163,86 +170,6 @@ func Indices(first, end int) []int {
 	return all
 }
 
-// Factors is the LU decomposition of a square matrix.
-type Factors struct {
-	lu            Matrix
-	pivots        []int
-	scales, units []float64 // of the rows and the columns, or nil
-	Norm          float64
-	Singular      bool
-}
-
-// Factor overwrites m.
-func Factor(m Matrix) Factors {
-	f := Factors{lu: m, pivots: make([]int, m.Rows)}
-	if m.Rows > 0 {
-		f.Norm = lapack64.Lange(lapack.MaxRowSum, m.General(), nil)
-		f.Singular = !finite.Is(f.Norm) || !lapack64.Getrf(m.General(), f.pivots)
-	}
-	return f
-}
-
-// FactorScaled is [Factor] with the rows and columns scaled first, so that their units
-// neither choose the pivots nor decide the conditioning.
-func FactorScaled(m Matrix, scales, units []float64) Factors {
-	for i := range m.Rows {
-		floats.Mul(m.Row(i), units)
-	}
-	f := Factor(m.scaleRows(scales))
-	f.scales, f.units = scales, units
-	return f
-}
-
-func (m Matrix) scaleRows(scales []float64) Matrix {
-	for i, scale := range scales {
-		floats.Scale(scale, m.Row(i))
-	}
-	return m
-}
-
-// Conditioning is near 1 for a healthy matrix and 0 for a singular one.
-func (f Factors) Conditioning() float64 {
-	n := f.lu.Rows
-	switch {
-	case f.Singular:
-		return 0
-	case n == 0:
-		return 1
-	}
-	return lapack64.Gecon(lapack.MaxRowSum, f.lu.General(), f.Norm, make([]float64, 4*n), make([]int, n))
-}
-
-// Solve returns the inverse times right.
-func (f Factors) Solve(right Matrix) Matrix {
-	x := right.Clone().scaleRows(f.scales)
-	n, width := x.Rows, x.Cols
-	if len(x.Data) == 0 {
-		return x
-	}
-	gonum.Implementation{}.Dlaswp(width, x.Data, width, 0, n-1, f.pivots, 1)
-	// subtract takes from some rows of x their factors times other rows.
-	subtract := func(first, end, from, to int) {
-		x.Block(first, 0, end-first, width).AddProduct(-1, f.lu.Block(first, from, end-first, to-from), x.Block(from, 0, to-from, width))
-	}
-	const rows = 8 // that share one pass over the others
-	for first := 0; first < n; first += rows {
-		end := min(first+rows, n)
-		subtract(first, end, 0, first)
-		for i := first + 1; i < end; i++ {
-			subtract(i, i+1, first, i)
-		}
-	}
-	for end := n; end > 0; end -= rows {
-		first := max(end-rows, 0)
-		subtract(first, end, end, n)
-		for i := end - 1; i >= first; i-- {
-			subtract(i, i+1, i+1, end)
-			floats.Scale(1/f.lu.Row(i)[i], x.Row(i))
-		}
-	}
-	return x.scaleRows(f.units)
-}
-
 // Split lists the rows.
 func (m Matrix) Split() [][]float64 {
 	rows := make([][]float64, m.Rows)
@@ -277,10 +204,12 @@ func (m Matrix) Flat() Matrix { return Matrix{len(m.Data), 1, m.Data} }
 func Largest(values []float64) (int, float64) {
 	place, size := 0, 0.0
 	for i, v := range values {
-		if v = math.Abs(v); !(v <= size) {
-			if place, size = i, v; !finite.Is(v) {
-				break
-			}
+		if math.Abs(v) <= size {
+			continue
+		}
+		place, size = i, math.Abs(v)
+		if !finite.Is(v) {
+			break
 		}
 	}
 	return place, size

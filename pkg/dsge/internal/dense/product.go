@@ -17,6 +17,15 @@ func (m Matrix) Block(row, col, rows, cols int) View {
 	return View{m.Data[min(row*m.Cols+col, len(m.Data)):], rows, cols, m.Cols, 1}
 }
 
+// Every is some rows that lie a stride apart.
+func (m Matrix) Every(first, stride, rows int) View {
+	if rows == 0 {
+		return m.Block(0, 0, 0, m.Cols)
+	}
+	spanned := m.Block(first, 0, (rows-1)*stride+1, m.Cols)
+	return View{spanned.data, rows, m.Cols, stride * m.Cols, 1}
+}
+
 // View is the whole matrix.
 func (m Matrix) View() View { return m.Block(0, 0, m.Rows, m.Cols) }
 

@@ -47,7 +47,7 @@ func (a *anderson) advance(y, step []float64) {
 	// The oldest row is needed for this move, and then makes way for the next difference.
 	copy(a.changes.Row(next), y)
 	if finite.All(weights.Data...) {
-		dense.Of(1, len(y), y).View().AddProduct(-1, weights.View().T(), a.moves.Slice(0, kept).View())
+		dense.Of(1, len(y), y).AddProduct(-1, weights.Transposed(), a.moves.Slice(0, kept))
 	}
 	floats.ScaleTo(a.moves.Row(next), -1, a.changes.Row(next))
 	floats.ScaleTo(a.changes.Row(next), -1, step)

@@ -20,8 +20,9 @@ import (
 type chord struct {
 	states, forward    []int
 	inverse, ahead, gx dense.Matrix
-	// backward and onward take w's forward part and x through one period.
-	backward, onward, ontoStates dense.Matrix
+	// backward and onward carry w's forward part and x through the periods.
+	backward, onward recurrence
+	ontoStates       dense.Matrix
 	// closing turns the last x into the w after it that keeps the terminal values fixed.
 	closing dense.Matrix
 	w, x    dense.Matrix // the forward part from period 1, and the states from period 0
@@ -62,45 +63,53 @@ func (p *Newton) newChord(ctx context.Context) *chord {
 		return nil
 	}
 	forward := policy.Gx.PickRows(l.Forward)
-	inverse := l.Today(forward).Solve(dense.Identity(p.Size()))
+	inverse := l.Today(forward).SolveInPlace(dense.Identity(p.Size()))
 	ahead := inverse.Times(l.C).Scale(-1)
-	hx, onStates, onForward := policy.Gx.PickRows(l.States), ahead.PickRows(l.States), ahead.PickRows(l.Forward)
-	// reach is the response of the last x to the w after it, summed over the periods by doubling.
-	reach, span := dense.New(len(l.States), len(l.Forward)), onStates.Clone()
-	for left, h, a := p.periods, hx, onForward; left > 0; left, h, a = left/2, h.Times(h), a.Times(a) {
-		if left%2 == 1 {
-			reach = h.Times(reach).Times(a).Add(1, span)
-		}
-		span.Add(1, h.Times(span).Times(a))
+	c := &chord{
+		states: l.States, forward: l.Forward, inverse: inverse.Transposed(), ahead: ahead.Transposed(), gx: policy.Gx.Transposed(),
+		backward:   newRecurrence(ahead.PickRows(l.Forward).Transposed(), p.periods),
+		onward:     newRecurrence(policy.Gx.PickRows(l.States).Transposed(), p.periods),
+		ontoStates: ahead.PickRows(l.States).Transposed(),
+		w:          dense.New(p.periods+1, len(l.Forward)), x: dense.New(p.periods+1, len(l.States)),
 	}
-	closing := dense.Factor(forward.Times(reach).Add(1, dense.Identity(len(l.Forward))))
+	response := c.response(p.periods).Transposed()
+	closing := dense.Factor(dense.Identity(len(l.Forward)).AddProduct(1, forward, response))
 	if closing.Singular {
 		return nil
 	}
-	return &chord{
-		states: l.States, forward: l.Forward, inverse: inverse.Transposed(), ahead: ahead.Transposed(), gx: policy.Gx.Transposed(),
-		backward: onForward.Transposed(), onward: hx.Transposed(), ontoStates: onStates.Transposed(),
-		closing: closing.Solve(forward).Scale(-1).Transposed(),
-		w:       dense.New(p.periods+1, len(l.Forward)), x: dense.New(p.periods+1, len(l.States)),
+	c.closing = closing.SolveInPlace(forward).Scale(-1).Transposed()
+	return c
+}
+
+// response is that of the last x to the w after it, summed over the periods by doubling.
+func (c *chord) response(periods int) dense.Matrix {
+	span := c.ontoStates.Clone()
+	total, product := dense.New(span.Rows, span.Cols), dense.New(span.Rows, span.Cols)
+	for k, a := range c.backward {
+		h := c.onward[k]
+		if periods>>k%2 == 1 {
+			total.SetProduct(product.SetProduct(a, total), h).Add(1, span)
+		}
+		span.AddProduct(1, product.SetProduct(a, span), h)
 	}
+	return total
 }
 
 // sweep fills in w and x, from the direct effects of the residuals and the w after the last period.
 func (c *chord) sweep(direct dense.Matrix) {
 	periods := direct.Rows
-	for t := periods - 1; t >= 0; t-- {
+	for t := range periods {
+		row, w, x := direct.Row(t), c.w.Row(t), c.x.Row(t+1)
 		for k, v := range c.forward {
-			c.w.Row(t)[k] = direct.Row(t)[v]
+			w[k] = row[v]
 		}
 		for k, v := range c.states {
-			c.x.Row(t + 1)[k] = direct.Row(t)[v]
+			x[k] = row[v]
 		}
-		c.w.Slice(t, t+1).View().AddProduct(1, c.w.Slice(t+1, t+2).View(), c.backward.View())
 	}
-	c.x.Slice(1, periods+1).View().AddProduct(1, c.w.Slice(1, periods+1).View(), c.ontoStates.View())
-	for t := range periods {
-		c.x.Slice(t+1, t+2).View().AddProduct(1, c.x.Slice(t, t+1).View(), c.onward.View())
-	}
+	c.backward.solve(c.w, true)
+	c.x.Slice(1, periods+1).AddProduct(1, c.w.Slice(1, periods+1), c.ontoStates)
+	c.onward.solve(c.x, false)
 }
 
 // inParts shares the periods among the workers. The parts are the same for any number of them.
@@ -118,13 +127,13 @@ func (c *chord) solve(ctx context.Context, step dense.Matrix) error {
 	clear(c.w.Row(periods))
 	c.sweep(step)
 	// A step that has died out by the last period needs no closing.
-	if last := c.x.Slice(periods, periods+1); last.Size() > 1e-3*c.x.Size() {
+	last := c.x.Slice(periods, periods+1)
+	if last.Size() > 1e-3*c.x.Size() {
 		copy(c.w.Row(periods), last.Times(c.closing).Data)
 		c.sweep(step)
 	}
 	return inParts(ctx, periods, func(_, first, end int) {
-		step.Slice(first, end).View().AddProduct(1, c.w.Slice(first+1, end+1).View(), c.ahead.View())
-		step.Slice(first, end).View().AddProduct(1, c.x.Slice(first, end).View(), c.gx.View())
+		step.Slice(first, end).AddProduct(1, c.w.Slice(first+1, end+1), c.ahead).AddProduct(1, c.x.Slice(first, end), c.gx)
 	})
 }
 
@@ -146,8 +155,7 @@ func (p *Newton) solveByChord(ctx context.Context) bool {
 				machines[worker] = p.body.Residuals.Machine(batch, p.rest.Value)
 			}
 			machines[worker].Run(first+1, end-first, p.load, residuals.Slice(first, end).Data)
-			clear(step.Slice(first, end).Data)
-			step.Slice(first, end).View().AddProduct(1, residuals.Slice(first, end).View(), c.inverse.View())
+			step.Slice(first, end).SetProduct(residuals.Slice(first, end), c.inverse)
 		})
 		norm := residuals.Size()
 		if err != nil || !finite.Is(norm) || c.solve(ctx, step) != nil {
@@ -158,7 +166,8 @@ func (p *Newton) solveByChord(ctx context.Context) bool {
 		}
 		const patience = 8
 		norms = append(norms, norm)
-		if older := len(norms) - patience; older > 1 && slices.Min(norms[older:]) > slices.Min(norms[1:older])/4 {
+		older := len(norms) - patience
+		if older > 1 && slices.Min(norms[older:]) > slices.Min(norms[1:older])/4 {
 			return norm <= p.tolerance
 		}
 		accelerator.advance(p.unknowns(), p.step)

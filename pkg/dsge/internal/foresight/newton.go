@@ -34,7 +34,7 @@ type Newton struct {
 	// offset is subtracted from the residuals, unless it is nil.
 	offset         []float64
 	values, slopes [2]*expr.Machine // before the last period, and in it
-	LU             *band.LU
+	lu             *band.LU
 	R, step, from  []float64
 	entries        []float64
 	Iterations     int
@@ -46,17 +46,23 @@ type Newton struct {
 // NewNewton prepares for a horizon; the caller sets Y and Exo.
 func NewNewton(s *System, rest *symbolic.Calibration, periods int, tolerance float64) *Newton {
 	size := periods * s.Size()
-	p := &Newton{
+	return &Newton{
 		System: s, rest: rest, periods: periods, tolerance: tolerance,
-		LU: band.New(s.body.Pattern, s.last.Pattern, periods).Recycle(),
-		R:  make([]float64, size), step: make([]float64, size), from: make([]float64, size),
-		entries: make([]float64, max(batch*s.body.Jacobian.Outputs(), s.last.Jacobian.Outputs())),
+		R: make([]float64, size), step: make([]float64, size),
 	}
-	p.values[0], p.slopes[0] = s.body.Residuals.Machine(batch, rest.Value), s.body.Jacobian.Machine(batch, rest.Value)
-	if p.values[1], p.slopes[1] = p.values[0], p.slopes[0]; s.last != s.body {
-		p.values[1], p.slopes[1] = s.last.Residuals.Machine(1, rest.Value), s.last.Jacobian.Machine(1, rest.Value)
+}
+
+// prepareElimination makes what Newton's steps need, and the chord method does not.
+func (p *Newton) prepareElimination() {
+	body, last, value := p.body, p.last, p.rest.Value
+	p.lu = band.New(body.Pattern, last.Pattern, p.periods).Recycle()
+	p.from = make([]float64, len(p.R))
+	p.entries = make([]float64, max(batch*body.Jacobian.Outputs(), last.Jacobian.Outputs()))
+	p.values[0], p.slopes[0] = body.Residuals.Machine(batch, value), body.Jacobian.Machine(batch, value)
+	p.values[1], p.slopes[1] = p.values[0], p.slopes[0]
+	if last != body {
+		p.values[1], p.slopes[1] = last.Residuals.Machine(1, value), last.Jacobian.Machine(1, value)
 	}
-	return p
 }
 
 func (p *Newton) unknowns() []float64 { return p.Y[p.Size():][:len(p.R)] }
@@ -91,7 +97,7 @@ type slopeError struct{ error }
 func (p *Newton) factor(ctx context.Context) error {
 	p.Iterations++
 	copy(p.step, p.R)
-	return p.LU.Factor(ctx, func(t int) ([]float64, error) {
+	return p.lu.Factor(ctx, func(t int) ([]float64, error) {
 		s, size := p.body, p.body.Jacobian.Outputs()
 		entries := p.entries[t%batch*size:][:size]
 		if t == p.periods-1 {
@@ -154,7 +160,7 @@ func (p *Newton) worthFactoring(norm, ratio float64) bool {
 		return norm > p.tolerance
 	}
 	stepsLeft := math.Log(p.tolerance/norm) / math.Log(ratio)
-	costInSteps := 2 + 0.4*float64(p.LU.Work)/float64(p.LU.Entries)
+	costInSteps := 2 + 0.4*float64(p.lu.Work)/float64(p.lu.Entries)
 	return stepsLeft > costInSteps+2
 }
 
@@ -206,7 +212,7 @@ func (p *Newton) solve(ctx context.Context, patience int) error {
 			}
 		} else {
 			copy(p.step, p.R)
-			p.LU.Solve(p.step)
+			p.lu.Solve(p.step)
 		}
 		size := p.stepSize()
 		copy(p.from, p.unknowns())
@@ -271,6 +277,8 @@ func (p *Newton) Find(ctx context.Context) error {
 		}
 		copy(p.Y, fullY)
 	}
+	p.prepareElimination()
+	defer p.lu.Release()
 	err := p.solve(ctx, 6)
 	if names, period, singular := p.undetermined(err); singular && p.bounded {
 		copy(p.Y, fullY)

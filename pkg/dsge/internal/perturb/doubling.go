@@ -38,7 +38,7 @@ func (l *Linearised) Double(ctx context.Context, guess dense.Matrix) (Policy, bo
 }
 
 func (l *Linearised) solvedBy(gx, forward dense.Matrix) bool {
-	residual := l.B.Times(gx).Add(1, l.A).Add(1, l.C.Times(forward.Times(gx.PickRows(l.States))))
+	residual := l.B.Times(gx).Add(1, l.A).AddProduct(1, l.C, forward.Times(gx.PickRows(l.States)))
 	return l.balanced(residual, l.States).Size() <= 1e-12*max(1, l.size(gx, dense.Indices(0, gx.Rows)))
 }
 
@@ -50,25 +50,19 @@ func (l *Linearised) doubleFrom(ctx context.Context, guess dense.Matrix) (Policy
 	}
 	// With g the forward variables' distance from the guess, y = past x(-1) + future g(+1) + shocks u.
 	past, future, shocks := today.Solve(l.A).Scale(-1), today.Solve(l.C).Scale(-1), today.Solve(l.D).Scale(-1)
-	// A span of periods is x(end) = e x(start) + y g(end) and g(start) = x x(start) + h g(end).
-	// Each round joins two spans. The margin lets a unit root die out as a stable one does.
+	// The margin lets a unit root die out as a stable one does.
 	const margin = 1 + dense.UnitRootMargin
 	e, y := past.PickRows(l.States).Scale(1/margin), future.PickRows(l.States)
 	x, h := past.PickRows(l.Forward).Add(-1, guess), future.PickRows(l.Forward).Scale(margin)
+	double := doubler(e, y, x, h)
 	for round := 0; ; round++ {
 		stable, unstable := l.sizeOn(e, l.States, l.States), l.sizeOn(h, l.Forward, l.Forward)
 		if max(stable, unstable)*float64(s+f) < 0.5 && stable*unstable < 1e-16 {
 			break
 		}
-		joint := dense.Factor(dense.Identity(f).Add(-1, x.Times(y)))
-		if round == 32 || joint.Singular || !(max(stable, unstable) < 1e12) || ctx.Err() != nil {
+		if round == 32 || !(max(stable, unstable) < 1e12) || ctx.Err() != nil || !double() {
 			return Policy{}, false
 		}
-		fromStart, fromEnd := joint.Solve(x.Times(e)), joint.Solve(h)
-		x.Add(1, h.Times(fromStart))
-		middle := y.Times(fromStart).Add(1, e)
-		y.Add(1, e.Times(y.Times(fromEnd)))
-		e, h = e.Times(middle), h.Times(fromEnd)
 	}
 	feedback := future.Times(x)
 	states := dense.Factor(dense.Identity(s).Add(-1, feedback.PickRows(l.States)))
@@ -76,9 +70,42 @@ func (l *Linearised) doubleFrom(ctx context.Context, guess dense.Matrix) (Policy
 		return Policy{}, false
 	}
 	complete := func(direct dense.Matrix) dense.Matrix {
-		return direct.Add(1, feedback.Times(states.Solve(direct.PickRows(l.States))))
+		return direct.AddProduct(1, feedback, states.SolveInPlace(direct.PickRows(l.States)))
 	}
 	return Policy{complete(past), complete(shocks)}, true
+}
+
+// doubler returns a function that joins two equal spans of periods, in place, and reports
+// success. A span is s(end) = e s(start) + y g(end) and g(start) = x s(start) + h g(end).
+func doubler(e, y, x, h dense.Matrix) func() bool {
+	// The equations are symmetric, so the smaller side is the one to invert.
+	if h.Rows < e.Rows {
+		return doubler(h, x, y, e)
+	}
+	s, f := e.Rows, h.Rows
+	joint, middle, cross := dense.New(s, s), dense.New(s, s), dense.New(s, f)
+	fromStart, fromEnd, product := dense.New(f, s), dense.New(f, f), dense.New(f, f)
+	return func() bool {
+		joint.SetProduct(y, x).Scale(-1)
+		for i := range s {
+			joint.Row(i)[i]++
+		}
+		factors := dense.Factor(joint)
+		if factors.Singular {
+			return false
+		}
+		// Between the spans, s = middle s(start) + cross g(end) and g = fromStart s(start) + fromEnd g(end).
+		copy(middle.Data, e.Data)
+		factors.SolveInPlace(middle)
+		factors.SolveInPlace(cross.SetProduct(y, h))
+		fromStart.SetProduct(x, middle)
+		fromEnd.SetProduct(x, cross).Add(1, h)
+		x.AddProduct(1, h, fromStart)
+		y.AddProduct(1, e, cross)
+		copy(e.Data, joint.SetProduct(e, middle).Data)
+		copy(h.Data, product.SetProduct(h, fromEnd).Data)
+		return true
+	}
 }
 
 // Quick is [Linearised.Expand] at first order, without the terms for announced shocks.
