@@ -1,6 +1,7 @@
-// Package quickstart, when imported, puts off the first garbage collection until
-// the heap reaches 32 MB. Libraries build their tables as a command starts, and
-// collecting around them takes a fifth of the time of a short command.
+// Package quickstart, when imported, readies memory for a short command. It puts off
+// the first garbage collection until the heap reaches 48 MB, since libraries build their
+// tables as a command starts, and collecting around them takes a fifth of its time.
+// On Linux it also asks for that much of the heap in huge pages.
 package quickstart
 
 import (
@@ -9,11 +10,15 @@ import (
 	"runtime/debug"
 )
 
+const firstHeap = 48 << 20
+
 func init() {
-	if os.Getenv("GOGC") != "" {
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
-	// The first collection comes at 4 MB times this percentage, and restores the usual pace.
-	usual := debug.SetGCPercent(800)
+	usual := debug.SetGCPercent(-1)
+	useHugePages(firstHeap)
+	// The next collection comes at 4 MB times this percentage, and restores the usual pace.
+	debug.SetGCPercent(100 * firstHeap / (4 << 20))
 	runtime.AddCleanup(new([64]byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
 }
