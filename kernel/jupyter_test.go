@@ -76,7 +76,8 @@ func (l realLab) serve(t *testing.T) (address, token string) {
 			t.Fatalf("the lab listens at %s, not on loopback", server.URL)
 		}
 		if answer, err := http.Get(server.URL + "api/contents"); err == nil {
-			if answer.Body.Close(); answer.StatusCode != http.StatusForbidden {
+			answer.Body.Close()
+			if answer.StatusCode != http.StatusForbidden {
 				t.Fatalf("without the token, the lab answers %s", answer.Status)
 			}
 			return server.URL, server.Token

@@ -123,7 +123,8 @@ func Doctor(ctx context.Context) (*frame.Frame, error) {
 			neededBy = "lab"
 		}
 		if f.Fix != "" {
-			if status = "missing"; !f.OnlyForLab && err == nil {
+			status = "missing"
+			if !f.OnlyForLab && err == nil {
 				err = fmt.Errorf("notebooks cannot run yet; %s", f.Fix)
 			}
 		}

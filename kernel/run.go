@@ -67,7 +67,8 @@ func checkWritable(dir string) error {
 	err := os.MkdirAll(dir, 0o755)
 	if err == nil {
 		var probe string
-		if probe, err = os.MkdirTemp(dir, ".partial-"); err == nil {
+		probe, err = os.MkdirTemp(dir, ".partial-")
+		if err == nil {
 			return os.Remove(probe)
 		}
 	}
@@ -80,7 +81,8 @@ func (j *job) run(ctx context.Context, bar *show.Bar) error {
 	current, cells := 0, runner.Count(j.book)
 	err := runner.Run(ctx, j.book, runner.Settings{Dir: filepath.Dir(j.path), OwnMemo: j.ownMemo, Report: func(cell int, status string) {
 		current = cell
-		if status, _, _ = strings.Cut(status, ","); status != "" { // the line must fit a terminal
+		status, _, _ = strings.Cut(status, ",")
+		if status != "" { // the line must fit a terminal
 			status = fmt.Sprintf(" (%.32s)", status)
 		}
 		bar.Status("%.16s, cell %d of %d%s", j.name, cell, cells, status)

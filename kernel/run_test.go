@@ -54,7 +54,8 @@ func checkConformance(t *testing.T, book *notebook.Notebook) {
 		rule, want, _ := strings.Cut(string(book.Cells[i-1].Source), "```")
 		printed, failed := "", false
 		for _, output := range cell.Outputs {
-			if failed = failed || output.Type == notebook.Error; output.Name == "stdout" {
+			failed = failed || output.Type == notebook.Error
+			if output.Name == "stdout" {
 				printed += string(output.Text)
 			}
 		}

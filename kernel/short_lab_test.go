@@ -75,7 +75,8 @@ func TestFirstTasksInJupyterLab(t *testing.T) {
 	}
 	enter(withSurvey(t))
 	for i, source := range firstTasks {
-		if enter(source); strings.Contains(source, "\nchart") || strings.HasPrefix(source, "chart") {
+		enter(source)
+		if strings.Contains(source, "\nchart") || strings.HasPrefix(source, "chart") {
 			b.waitFor(liveChart)
 			b.run(active + `.node.scrollIntoView({block: "end"})`)
 			b.screenshot(fmt.Sprint("short-", i))

@@ -42,11 +42,13 @@ func WithSlurm(ctx context.Context, options Slurm) (context.Context, error) {
 	c := &cluster{Slurm: options}
 	c.Cores, c.Tasks = cmp.Or(c.Cores, 1), cmp.Or(c.Tasks, defaultTasks)
 	var err error
-	if c.Dir, err = filepath.Abs(c.Dir); err != nil {
+	c.Dir, err = filepath.Abs(c.Dir)
+	if err != nil {
 		return ctx, err
 	}
 	if folder := os.Getenv(slurm.FolderVariable); folder != "" {
-		if c.task, err = readTask(folder); err != nil {
+		c.task, err = readTask(folder)
+		if err != nil {
 			return ctx, err
 		}
 		ctx = work.AsTask(work.WithWorkers(ctx, c.task.Cores), c.task.doShare)
@@ -137,12 +139,14 @@ func (c *cluster) dispatch(ctx context.Context, b work.Batch) ([]work.Outcome, e
 	s := newSubmission(c, b, program.hash)
 	if b.Abandon == nil {
 		path := c.journalPath(program.hash)
-		if s.journal, err = work.OpenJournal(path, program.hash); err != nil {
+		s.journal, err = work.OpenJournal(path, program.hash)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 		defer s.journal.Close()
 	}
-	if s.recall(); s.left > 0 {
+	s.recall()
+	if s.left > 0 {
 		if err := c.install(program); err != nil {
 			return nil, err
 		}
@@ -201,7 +205,8 @@ var running struct {
 func runningProgram() (executable, error) {
 	running.once.Do(func() {
 		// This is the running program even after its file is replaced.
-		if running.content, running.err = os.ReadFile("/proc/self/exe"); running.err != nil {
+		running.content, running.err = os.ReadFile("/proc/self/exe")
+		if running.err != nil {
 			path, _ := os.Executable()
 			running.content, running.err = os.ReadFile(path)
 		}

@@ -47,7 +47,8 @@ func usersProgram(job, folder, tasks, label string) (err error) {
 	ctx, stop := signal.NotifyContext(run.WithSeed(context.Background(), 7), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if n, _ := strconv.Atoi(tasks); n > 0 {
-		if ctx, err = run.WithSlurm(ctx, run.Slurm{Dir: filepath.Join(folder, "slurm"), Tasks: n, Partition: "test", Time: "5", Memory: "200M"}); err != nil {
+		ctx, err = run.WithSlurm(ctx, run.Slurm{Dir: filepath.Join(folder, "slurm"), Tasks: n, Partition: "test", Time: "5", Memory: "200M"})
+		if err != nil {
 			return err
 		}
 	}
@@ -114,7 +115,8 @@ func misbehave(ctx context.Context, p income) error {
 		os.Exit(3)
 	}
 	gate := os.Getenv("GATE")
-	if solves++; fmt.Sprint(solves) != os.Getenv("GATE_AT") {
+	solves++
+	if fmt.Sprint(solves) != os.Getenv("GATE_AT") {
 		return nil
 	}
 	for said := false; exists(gate) && ctx.Err() == nil; said = true {

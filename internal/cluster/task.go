@@ -86,7 +86,8 @@ func (c *cluster) replay(b work.Batch) ([]work.Outcome, error) {
 	outcomes := make([]work.Outcome, len(b.Inputs))
 	for i, input := range b.Inputs {
 		var found bool
-		if outcomes[i], found = c.task.journal.Lookup(b.Name, input); !found {
+		outcomes[i], found = c.task.journal.Lookup(b.Name, input)
+		if !found {
 			return nil, errors.New("this task came to another problem than the one submitted; the data have changed, or the program takes another path each time, " +
 				"or this node's processor rounds differently, in which case submit from a node of its kind")
 		}

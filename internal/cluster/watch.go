@@ -101,7 +101,8 @@ func (s *submission) watch(ctx context.Context) error {
 			looked = time.Now()
 			if err == nil {
 				queueErrors = 0
-				if status, err = s.compare(tasks); err != nil {
+				status, err = s.compare(tasks)
+				if err != nil {
 					return err
 				}
 			} else {

@@ -95,7 +95,8 @@ func Evaluate(ctx context.Context, b Batch) ([]Outcome, error) {
 	left.Inputs = nil
 	for i, input := range b.Inputs {
 		var found bool
-		if outcomes[i], found = saved.lookup(b.Name, input); !found {
+		outcomes[i], found = saved.lookup(b.Name, input)
+		if !found {
 			places, left.Inputs = append(places, i), append(left.Inputs, input)
 		} else if err := saved.confirm(ctx, b, i, outcomes[i]); err != nil {
 			return nil, err

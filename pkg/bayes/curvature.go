@@ -117,7 +117,8 @@ func (p *Problem) measure(ctx context.Context, x []float64, given [][]float64) (
 			top.hessian.SetSym(i, j, given[a][b]*top.steps[a]*top.steps[b])
 		}
 	}
-	if top.invert(); top.root != nil {
+	top.invert()
+	if top.root != nil {
 		_, err = p.newtonStep(ctx, top)
 	}
 	return top, err
@@ -203,7 +204,8 @@ func decodeSummit(values []float64, n int) *summit {
 	for _, where := range values[2+2*n : 2+3*n] {
 		s.places = append(s.places, place(where))
 	}
-	if s.listFree(); len(s.free) > 0 {
+	s.listFree()
+	if len(s.free) > 0 {
 		s.hessian = mat.NewSymDense(len(s.free), values[2+3*n:])
 		s.invert()
 	}

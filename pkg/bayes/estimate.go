@@ -31,7 +31,8 @@ func Estimate(ctx context.Context, problem Problem, settings Settings) (_ *Resul
 	if err != nil {
 		return nil, err
 	}
-	if settings, err = settings.withDefaults(len(start)); err != nil {
+	settings, err = settings.withDefaults(len(start))
+	if err != nil {
 		return nil, err
 	}
 	problem.Parameters = slices.Clone(problem.Parameters)
@@ -59,7 +60,8 @@ func Estimate(ctx context.Context, problem Problem, settings Settings) (_ *Resul
 	}
 	r.describeMode(&problem, top)
 	if settings.Draws > 0 {
-		if r.chains, err = problem.sample(trials, top, settings); err != nil {
+		r.chains, err = problem.sample(trials, top, settings)
+		if err != nil {
 			return nil, err
 		}
 		err = r.describeDraws(trials, &problem)

@@ -163,7 +163,8 @@ func TestWorkersAndRestartsChangeNoBit(t *testing.T) {
 	}
 	before := calls.Load()
 	settings.Draws += 100
-	if testenv.Must(bayes.Estimate(t.Context(), counted, settings)); calls.Load()-before > 1000 {
+	testenv.Must(bayes.Estimate(t.Context(), counted, settings))
+	if calls.Load()-before > 1000 {
 		t.Errorf("100 more draws take %d evaluations", calls.Load()-before)
 	}
 	other, _, _, _ := regression(2)

@@ -58,7 +58,8 @@ func (p *Problem) round(ctx context.Context, x []float64, settings Settings, sta
 	}
 	for _, method := range methods {
 		var err error
-		if x, err = p.search(ctx, x, method, bar); err != nil {
+		x, err = p.search(ctx, x, method, bar)
+		if err != nil {
 			return nil, err
 		}
 	}

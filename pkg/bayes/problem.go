@@ -110,7 +110,8 @@ func (p *Problem) start(given map[string]float64) ([]float64, error) {
 		}
 		value, isGiven := given[name]
 		var err error
-		if x[j], err = p.Parameters[j].Prior.start(value, isGiven); err != nil {
+		x[j], err = p.Parameters[j].Prior.start(value, isGiven)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 	}

@@ -281,7 +281,8 @@ func (c *Chart) withRule(r rule) *Chart {
 func (c *Chart) with(l layer) *Chart {
 	return c.edit(func(d *Chart) {
 		d.layers = append(d.layers, l)
-		if d.err = l.check(); d.panels != nil {
+		d.err = l.check()
+		if d.panels != nil {
 			d.err = errors.New("a layer cannot be added to panels; add it to each chart before Panels")
 		}
 	})

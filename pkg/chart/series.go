@@ -160,7 +160,8 @@ func cellText(c frame.Column, i int) string {
 func finite(c frame.Column) []float64 {
 	values := make([]float64, c.Len())
 	for i := range values {
-		if values[i] = c.Number(i); math.IsInf(values[i], 0) {
+		values[i] = c.Number(i)
+		if math.IsInf(values[i], 0) {
 			values[i] = math.NaN()
 		}
 	}

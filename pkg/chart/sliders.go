@@ -43,7 +43,8 @@ func Sliders[P any](params P, draw func(P) (*Chart, error), sliders ...Slider) *
 		}
 		p := params
 		if err = param.SetNumbers(&p, names, values); err == nil {
-			if set.positions[position], err = draw(p); err == nil {
+			set.positions[position], err = draw(p)
+			if err == nil {
 				err = set.positions[position].Err()
 			}
 		}
@@ -85,7 +86,8 @@ func newSliderSet(params any, sliders []Slider) (*sliderSet, error) {
 		if len(s.values) < 2 {
 			return nil, fmt.Errorf("the slider for %s needs at least two values", s.name)
 		}
-		if count *= len(s.values); count > mostPositions {
+		count *= len(s.values)
+		if count > mostPositions {
 			return nil, fmt.Errorf("the sliders have more than %d combinations; give them fewer values", mostPositions)
 		}
 		c := control{Name: s.name, Label: s.name}
@@ -128,7 +130,8 @@ func (c *Chart) figures() ([]*figure, error) {
 	figures := make([]*figure, len(positions))
 	for i, position := range positions {
 		var err error
-		if figures[i], err = position.resolve(); err != nil {
+		figures[i], err = position.resolve()
+		if err != nil {
 			return nil, err
 		}
 		if len(figures[i].plots) != len(figures[0].plots) {

@@ -69,7 +69,8 @@ func (p Params) settle(ctx context.Context, highestPrice float64, reformed Polic
 		model.Coarse = []equilibrium.Block{p.households(p.grids(savings, debt, highestPrice, reformed)), markets}
 	}
 	var err error
-	if e.Start, err = model.Steady(ctx); err != nil {
+	e.Start, err = model.Steady(ctx)
+	if err != nil {
 		return nil, err
 	}
 	e.End = e.Start
@@ -77,7 +78,8 @@ func (p Params) settle(ctx context.Context, highestPrice float64, reformed Polic
 	if len(changes) == 0 {
 		return e, nil
 	}
-	if e.End, err = e.Start.With(ctx, changes, p.held()...); err != nil {
+	e.End, err = e.Start.With(ctx, changes, p.held()...)
+	if err != nil {
 		return nil, fmt.Errorf("after the reform, %w", err)
 	}
 	return e, nil
@@ -119,7 +121,8 @@ func Solve(ctx context.Context, p Params) (*Solution, error) {
 			return nil, err
 		}
 		s := &Solution{Transition: transitionTable(path), Accuracy: path.Accuracy(), Effects: e.effects(path.Deviations())}
-		if s.Tenure, err = e.gains(ctx, path); err != nil {
+		s.Tenure, err = e.gains(ctx, path)
+		if err != nil {
 			return nil, err
 		}
 		s.Cohorts = cohorts(s.Tenure)

@@ -112,7 +112,8 @@ func (h Households[S]) At(s *Steady) (model lifecycle.Household[S], err error) {
 	}
 	values := make([]float64, len(inputs))
 	for i, input := range inputs {
-		if values[i], err = s.Value(input.name); err != nil {
+		values[i], err = s.Value(input.name)
+		if err != nil {
 			return model, err
 		}
 	}

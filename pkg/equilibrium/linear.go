@@ -52,7 +52,8 @@ func (s *Steady) linear(ctx context.Context, e Experiment) (*Response, error) {
 		}
 	}
 	g := s.graph
-	if r.links, err = s.linearize(ctx, slices.Concat(g.unknowns, r.shocked), g.computed, horizon, nil, lasting...); err != nil {
+	r.links, err = s.linearize(ctx, slices.Concat(g.unknowns, r.shocked), g.computed, horizon, nil, lasting...)
+	if err != nil {
 		return nil, err
 	}
 	r.propagate(horizon)

@@ -128,7 +128,8 @@ func parseInputs(texts []string) ([]dated, error) {
 	inputs := make([]dated, len(texts))
 	for i, text := range texts {
 		var err error
-		if inputs[i], err = parseDated(text); err != nil {
+		inputs[i], err = parseDated(text)
+		if err != nil {
 			return nil, err
 		}
 	}

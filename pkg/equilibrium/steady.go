@@ -174,7 +174,8 @@ func (q search) evaluate(ctx context.Context, x []float64, near *newton.Point[*S
 		solution := near.Found.nodes[n]
 		if solution == nil || !slices.Equal(solution.inputs, inputs) {
 			var err error
-			if solution, err = n.steady(ctx, inputs, solution); err != nil {
+			solution, err = n.steady(ctx, inputs, solution)
+			if err != nil {
 				return nil, fmt.Errorf("%s: %w", n.label, err)
 			}
 		}

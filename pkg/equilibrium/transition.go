@@ -148,7 +148,8 @@ func (s *Steady) prepare(ctx context.Context, e Experiment) (*Path, error) {
 	}
 	if len(lasting) > 0 {
 		quiet, _ := warn.Hold(ctx) // the path's own audit covers its last steady state
-		if p.End, err = before.With(quiet, lasting); err != nil {
+		p.End, err = before.With(quiet, lasting)
+		if err != nil {
 			return nil, fmt.Errorf("after the change, %w", err)
 		}
 	}

@@ -53,7 +53,8 @@ func (r *reading) numbers(c *rawColumn, numbers *parsed[number], file notation) 
 		mark = ','
 	case mark != 0, point != nil, either == nil:
 	case file.mark != 0:
-		if mark = file.mark; !strings.Contains(either.text, string(mark)) {
+		mark = file.mark
+		if !strings.Contains(either.text, string(mark)) {
 			r.remark("In column %q, %q was read as thousands, going by the other columns.", c.name, either.text)
 		}
 	case file.plainMark == 0 || slices.ContainsFunc(c.spellings, func(s spelling) bool { return strings.Contains(s.text, ",") }):
@@ -65,7 +66,8 @@ func (r *reading) numbers(c *rawColumn, numbers *parsed[number], file notation) 
 	values := make([]float64, len(c.spellings))
 	for k := range values {
 		withPoint, withComma := readings(k)
-		if values[k] = withPoint; mark == ',' {
+		values[k] = withPoint
+		if mark == ',' {
 			values[k] = withComma
 		}
 	}

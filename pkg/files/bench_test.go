@@ -30,7 +30,8 @@ func surveyFile(b *testing.B, rows int) (path string, size int64) {
 	for i := range rows {
 		line := fmt.Appendf(w.AvailableBuffer(), "%d,%d-%02d-15,region %c,%s", i/10+1, 2000+i%10, 1+random.IntN(12), 'A'+random.IntN(16), []string{"own", "rent"}[random.IntN(2)])
 		for j := range 16 {
-			if line = append(line, ','); j < 6 {
+			line = append(line, ',')
+			if j < 6 {
 				line = strconv.AppendInt(line, random.Int64N(2<<(3*j)), 10)
 			} else if random.IntN(20) > 0 {
 				line = strconv.AppendFloat(line, float64(random.IntN(2e7)-1e7)/1e4, 'f', -1, 64)

@@ -65,7 +65,8 @@ func (b *body) take(line *row) error {
 		b.remark("Rows that repeat the header were left out.")
 		return nil
 	case first < 0 || b.mayEndTable(line, first):
-		if b.held = append(b.held, line.clone()); len(b.held) < 1000 {
+		b.held = append(b.held, line.clone())
+		if len(b.held) < 1000 {
 			return nil
 		}
 		return b.release(len(b.held) / 2)

@@ -116,7 +116,8 @@ func cutClock(text string) (string, time.Duration) {
 	}
 	hour := datePart(m[1])
 	if m[4] != "" {
-		if hour %= 12; m[4] == "pm" {
+		hour %= 12
+		if m[4] == "pm" {
 			hour += 12
 		}
 	}
@@ -165,7 +166,8 @@ func timesColumn(name string, rows int, at func(i int) (time.Time, bool)) frame.
 	for i := range years {
 		years[i] = math.NaN()
 		if t, present := at(i); present {
-			if years[i] = frame.Instant.Years(t); years[i] != frame.Daily.Years(t) {
+			years[i] = frame.Instant.Years(t)
+			if years[i] != frame.Daily.Years(t) {
 				frequency = frame.Instant
 			}
 		}

@@ -45,11 +45,13 @@ func (r *reading) dates(c *rawColumn, dates *parsed[date]) (frame.Column, error)
 	years, frequency := make([]float64, len(c.spellings)), frame.Quarterly
 	for k := range years {
 		a, b := readings(k)
-		if years[k] = a; order == "mdy" {
+		years[k] = a
+		if order == "mdy" {
 			years[k] = b
 		}
 		if d, found := dates.get(k); found {
-			if frequency = min(frequency, d.frequency); d.shortYear {
+			frequency = min(frequency, d.frequency)
+			if d.shortYear {
 				r.remark("The two-digit years in column %q were read as 1930 to 2029.", c.name)
 			}
 		}

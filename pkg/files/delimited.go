@@ -61,7 +61,8 @@ func (s *splitter) split(data []byte, atEOF bool) (int, []byte, error) {
 		var text []byte
 		if i < len(data) && data[i] == '"' {
 			var closed bool
-			if text, i, closed = unquote(data, i); !closed && !atEOF {
+			text, i, closed = unquote(data, i)
+			if !closed && !atEOF {
 				return 0, nil, nil
 			}
 			breaks := bytes.Count(text, []byte{'\n'})
@@ -73,7 +74,8 @@ func (s *splitter) split(data []byte, atEOF bool) (int, []byte, error) {
 			if !closed || !whole && bytes.ContainsAny(text, "\r\n") {
 				return 0, nil, fmt.Errorf("a quotation mark in row %d is never closed; close it or remove it", s.nextLine+lines-1)
 			}
-			if lines += breaks; !whole { // the quotes are part of the text
+			lines += breaks
+			if !whole { // the quotes are part of the text
 				text = nil
 			}
 		}
@@ -118,12 +120,14 @@ func unquote(data []byte, open int) (text []byte, end int, closed bool) {
 		if next < 0 {
 			return nil, len(data), false
 		}
-		if end += next + 1; end == len(data) || data[end] != '"' {
+		end += next + 1
+		if end == len(data) || data[end] != '"' {
 			break
 		}
 		doubled = true
 	}
-	if text = data[open+1 : end-1]; doubled {
+	text = data[open+1 : end-1]
+	if doubled {
 		text = bytes.ReplaceAll(text, []byte(`""`), []byte(`"`))
 	}
 	return text, end, true

@@ -133,7 +133,8 @@ func (s *textSurvey) collect(block []byte) {
 		for word := range bytes.FieldsFuncSeq(text, func(c rune) bool { return c < 'A' }) {
 			switch {
 			case !utf8.Valid(word):
-				if s.foreign = append(s.foreign, string(word[:min(len(word), 60)])); len(s.foreign) == 1 {
+				s.foreign = append(s.foreign, string(word[:min(len(word), 60)]))
+				if len(s.foreign) == 1 {
 					s.firstForeignLine = line
 				}
 			case utf8.RuneCount(word) < len(word):

@@ -53,7 +53,8 @@ func (r *reading) readFixedWidth(open func() io.Reader, lines int) (*frame.Frame
 		cutter.wanted[j], fields[j].isText = !q.skip, q.asText
 	}
 	g := &grid{separator: inColumns, rowsHint: lines, scan: func(visit func(*row) bool) error { return cutter.scan(open(), r.area, visit) }}
-	if p.sample, err = r.head(g, r.area); err != nil {
+	p.sample, err = r.head(g, r.area)
+	if err != nil {
 		return nil, err
 	}
 	last := slices.MaxFunc(fields, func(a, b field) int { return cmp.Compare(a.end, b.end) })

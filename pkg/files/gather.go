@@ -98,7 +98,8 @@ func (r *reading) fill(g *grid, p *plan, columns []*rawColumn) error {
 	}
 	for len(waiting) > 0 {
 		var err error
-		if waiting, err = r.fillOnce(g, p, columns, waiting, room); err != nil {
+		waiting, err = r.fillOnce(g, p, columns, waiting, room)
+		if err != nil {
 			return err
 		}
 	}

@@ -112,7 +112,8 @@ type grid struct {
 func (r *reading) within(g *grid, a area, visit func(*row) bool) error {
 	seen := 0
 	err := g.scan(func(line *row) bool {
-		if seen++; seen%1024 == 0 && r.ctx.Err() != nil || a.bottom > 0 && line.number > a.bottom {
+		seen++
+		if seen%1024 == 0 && r.ctx.Err() != nil || a.bottom > 0 && line.number > a.bottom {
 			return false
 		}
 		if line.number < a.top {

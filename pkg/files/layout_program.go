@@ -22,20 +22,27 @@ func placedFields(list string) (fields []field, err error) {
 	const longestEntry = 200
 	for list = strings.TrimLeft(list, ", \t\n"); list != ""; list = strings.TrimLeft(list, ", \t\n") {
 		entry := list[:min(len(list), longestEntry)]
-		var f field
-		m := placePattern.FindStringSubmatch(entry)
-		if m != nil {
-			f = field{name: m[2], span: span{digitsIn(m[4]) - 1, digitsIn(cmp.Or(m[5], m[4]))}, decimals: digitsIn(m[7] + m[8])}
-			f.isText = textType.MatchString(m[1]) || m[3]+m[6]+m[9] != ""
-		} else if m = informatPattern.FindStringSubmatch(entry); m != nil {
-			start := digitsIn(m[1]) - 1
-			f = field{name: m[2], span: span{start, start + digitsIn(m[4])}, decimals: digitsIn(m[5]), isText: m[3] != ""}
-		} else {
+		f, length := readEntry(entry)
+		if length == 0 {
 			return nil, fmt.Errorf(`cannot follow it at %q; write each column as in "age 5-6"`, brief(strings.Join(strings.Fields(entry), " ")))
 		}
-		fields, list = append(fields, f), list[len(m[0]):]
+		fields, list = append(fields, f), list[length:]
 	}
 	return fields, nil
+}
+
+// readEntry reads the column that text begins with, and says how many bytes it takes: 0 if there is none.
+func readEntry(text string) (f field, length int) {
+	if m := placePattern.FindStringSubmatch(text); m != nil {
+		f = field{name: m[2], span: span{digitsIn(m[4]) - 1, digitsIn(cmp.Or(m[5], m[4]))}, decimals: digitsIn(m[7] + m[8])}
+		f.isText = textType.MatchString(m[1]) || m[3]+m[6]+m[9] != ""
+		return f, len(m[0])
+	}
+	if m := informatPattern.FindStringSubmatch(text); m != nil {
+		start := digitsIn(m[1]) - 1
+		return field{name: m[2], span: span{start, start + digitsIn(m[4])}, decimals: digitsIn(m[5]), isText: m[3] != ""}, len(m[0])
+	}
+	return field{}, 0
 }
 
 // digitsIn gives 0 for no digits, and a number past every limit for too many.
@@ -78,7 +85,8 @@ func (r *reading) programFields(text string) (fields []field, err error) {
 		case len(lists) > 1 || severalRecords.MatchString(text):
 			return nil, errRecordTypes
 		default:
-			if fields, err = placedFields(lists[0][1]); err != nil {
+			fields, err = placedFields(lists[0][1])
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -54,7 +54,8 @@ func TestBombsAreRefusedBeforeTheyUnpack(t *testing.T) {
 		path := saved(t, name, bomb)
 		runtime.ReadMemStats(&before)
 		wantRefusal(t, path, files.Options{}, "zip bombs")
-		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 400<<20 {
+		runtime.ReadMemStats(&after)
+		if after.TotalAlloc-before.TotalAlloc > 400<<20 {
 			t.Errorf("%s took %d bytes to refuse", name, after.TotalAlloc-before.TotalAlloc)
 		}
 	}

@@ -42,7 +42,8 @@ func (r *reading) tidyNames(written []string) []string {
 			taken[name]++
 			names[j] = fmt.Sprintf("%s_%d", name, taken[name])
 		}
-		if taken[names[j]] = 1; names[j] != name {
+		taken[names[j]] = 1
+		if names[j] != name {
 			r.remark("The name %q repeats, so column %d is %q.", name, j+1, names[j])
 		}
 	}

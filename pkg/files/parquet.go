@@ -92,7 +92,8 @@ func parquetValues[T any](c parquetColumn, missing T, convert func(parquet.Value
 					}
 				}
 			}
-			if parquet.Release(page); err != nil && !errors.Is(err, io.EOF) {
+			parquet.Release(page)
+			if err != nil && !errors.Is(err, io.EOF) {
 				return err
 			}
 		}

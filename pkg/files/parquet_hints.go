@@ -106,7 +106,8 @@ func (h *parquetHints) readArrow(text string) {
 	var walk func(prefix string, fields []flatTable)
 	walk = func(prefix string, fields []flatTable) {
 		for _, field := range fields {
-			if left -= 1 + len(prefix)/100; left < 0 {
+			left -= 1 + len(prefix)/100
+			if left < 0 {
 				return
 			}
 			name := prefix + field.text(fieldName)

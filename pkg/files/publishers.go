@@ -97,7 +97,8 @@ func yearsDown(table *frame.Frame) *frame.Frame {
 			long, years = long.Rename(name, m[1]), append(years, m[1])
 		}
 	}
-	if long = long.Long("year", "value", years...); long.Err() != nil {
+	long = long.Long("year", "value", years...)
+	if long.Err() != nil {
 		return table // not their layout after all
 	}
 	return long
@@ -111,7 +112,8 @@ func closeLastAge(table *frame.Frame) *frame.Frame {
 	}
 	ages := make([]float64, len(texts))
 	for i, text := range texts {
-		if ages[i], err = strconv.ParseFloat(strings.TrimSuffix(text, "+"), 64); err != nil || math.IsNaN(ages[i]) {
+		ages[i], err = strconv.ParseFloat(strings.TrimSuffix(text, "+"), 64)
+		if err != nil || math.IsNaN(ages[i]) {
 			return table
 		}
 	}

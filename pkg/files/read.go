@@ -110,10 +110,12 @@ func explainOpening(name string, err error) error {
 }
 
 func (r *reading) read(file *io.SectionReader) (table *frame.Frame, err error) {
-	if r.area, err = parseRange(r.Range); err != nil {
+	r.area, err = parseRange(r.Range)
+	if err != nil {
 		return nil, err
 	}
-	if table, err = r.decode(file, 0); err != nil {
+	table, err = r.decode(file, 0)
+	if err != nil {
 		return nil, err
 	}
 	r.remarkOnMarks()

@@ -116,7 +116,8 @@ func (s *sheetScan) end(name string, text []byte) bool {
 		s.value, s.hasValue = bytes.Clone(text), len(text) > 0 || s.kind == "str"
 	case "c":
 		var content cell
-		if content, s.fault = s.content(); len(content.text) > 0 {
+		content, s.fault = s.content()
+		if len(content.text) > 0 {
 			s.row.put(s.column, content)
 		}
 		return s.fault == nil

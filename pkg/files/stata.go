@@ -33,7 +33,8 @@ func (r *reading) readStata(file *io.SectionReader) (*frame.Frame, error) {
 		return nil, err
 	}
 	s := stataReading{reading: r, stataFile: parsed}
-	if s.codePage, err = s.findCodePage(); err != nil {
+	s.codePage, err = s.findCodePage()
+	if err != nil {
 		return nil, err
 	}
 	names := make([]string, len(s.variables))
@@ -130,7 +131,8 @@ func (s stataReading) column(v *stataVariable, name string) (frame.Column, error
 			if !found {
 				return frame.Column{}, errDamagedStata
 			}
-			if texts[i], found = known[string(text)]; !found {
+			texts[i], found = known[string(text)]
+			if !found {
 				texts[i] = s.decoded(text)
 				known[string(text)] = texts[i]
 			}
@@ -160,7 +162,8 @@ func (s stataReading) labelled(name string, numbers []float64, labels map[float6
 	texts := make([]string, len(numbers))
 	var named, bare bool
 	for i, x := range numbers {
-		if texts[i] = decoded[x]; texts[i] != "" {
+		texts[i] = decoded[x]
+		if texts[i] != "" {
 			named = true
 		} else if !math.IsNaN(x) {
 			texts[i], bare = strconv.FormatFloat(x, 'f', -1, 64), true
@@ -190,7 +193,8 @@ func stataDates(name string, counts []float64, unit string) (frame.Column, error
 			continue
 		}
 		t := stataTime(int(max(min(math.Floor(x), 1e15), -1e15)), unit)
-		if counts[i] = frequency.Years(t); t.Year() < 0 || t.Year() > 9999 || math.Abs(x) > 1e9 && frequency != frame.Instant {
+		counts[i] = frequency.Years(t)
+		if t.Year() < 0 || t.Year() > 9999 || math.Abs(x) > 1e9 && frequency != frame.Instant {
 			return frame.Column{}, fmt.Errorf("column %q is formatted as dates, but row %d has %v, which is off the calendar; correct its format in Stata, or leave it out with the option %s", name, i+1, x, optionColumns)
 		}
 	}

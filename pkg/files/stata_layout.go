@@ -58,7 +58,8 @@ func parseStata(data []byte) (*stataFile, error) {
 }
 
 func (f *stataFile) fail(err error) {
-	if f.rest = nil; f.fault == nil {
+	f.rest = nil
+	if f.fault == nil {
 		f.fault = err
 	}
 }
@@ -111,7 +112,8 @@ func (f *stataFile) since(release, before, after int) int {
 }
 
 func (f *stataFile) setRelease(release, oldest, newest int) {
-	if f.release = release; release < oldest || release > newest {
+	f.release = release
+	if release < oldest || release > newest {
 		f.fail(fmt.Errorf("it has Stata's format %d, and hearth reads 113 to 119; in Stata, save it again with saveold, version(14)", release))
 	}
 }
@@ -222,10 +224,12 @@ func (f *stataFile) parseTagged() {
 func (f *stataFile) parseData() {
 	for j := range f.variables {
 		v := &f.variables[j]
-		if v.offset, v.width = f.width, stataWidths[v.storage]; v.storage <= 2045 {
+		v.offset, v.width = f.width, stataWidths[v.storage]
+		if v.storage <= 2045 {
 			v.width = v.storage
 		}
-		if f.width += v.width; v.width == 0 {
+		f.width += v.width
+		if v.width == 0 {
 			f.fail(errDamagedStata)
 		}
 	}

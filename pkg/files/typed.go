@@ -40,7 +40,8 @@ func (r *reading) typedColumns(format string, written []string, rows int64, read
 			return nil, err
 		}
 		if c.asText || c.asDates && column.Kind() != frame.Date || len(r.Missing) > 0 {
-			if column, err = r.retype(c, column); err != nil {
+			column, err = r.retype(c, column)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -118,7 +118,8 @@ func (r *reading) chooseSheet(sheets []sheetEntry, open func(sheetEntry) (*grid,
 		head, _ := r.head(g, area{}) // a fault shows again if this sheet is read
 		promise := min(len(head), 1)
 		if slices.ContainsFunc(head[promise:], func(line row) bool { return line.filled() > 1 }) {
-			if promise = 3; coverSheet.MatchString(names[i]) {
+			promise = 3
+			if coverSheet.MatchString(names[i]) {
 				promise = 2
 			}
 		}
@@ -175,7 +176,8 @@ func (b *workbook) walk(part string, start func(xml.StartElement), end func(name
 		case xml.CharData:
 			text = append(text, t...)
 		case xml.EndElement:
-			if depth--; !end(t.Name.Local, text) {
+			depth--
+			if !end(t.Name.Local, text) {
 				return nil
 			}
 		}
@@ -212,7 +214,8 @@ func (t *richText) take() []byte {
 func (b *workbook) readShared(part string) error {
 	var item richText
 	return b.walk(part, func(e xml.StartElement) { item.start(e.Name.Local) }, func(name string, text []byte) bool {
-		if item.end(name, text); name == "si" {
+		item.end(name, text)
+		if name == "si" {
 			b.shared = append(b.shared, item.take())
 		}
 		return true

@@ -48,7 +48,8 @@ func writePNG(w io.Writer, picture *canvas.Picture) error {
 			}
 		case canvas.Text:
 			var err error
-			if outlines, err = letters(shape); err != nil {
+			outlines, err = letters(shape)
+			if err != nil {
 				return err
 			}
 		}

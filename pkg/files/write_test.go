@@ -61,7 +61,8 @@ func TestWrittenTablesReadBackTheSame(t *testing.T) {
 		if err := files.Write(path, table); err != nil {
 			t.Fatal(err)
 		}
-		if wantTable(t, read(t, path), dump(table)); t.Failed() {
+		wantTable(t, read(t, path), dump(table))
+		if t.Failed() {
 			t.Fatalf("table %d, as %s", i, filepath.Base(path))
 		}
 	}

@@ -70,7 +70,8 @@ func writeSheet(book *excelize.File, name string, table *frame.Frame) error {
 	cells, styles := make([]any, len(columns)), make([]int, len(columns))
 	for j, c := range columns {
 		cells[j] = excelize.Cell{StyleID: bold, Value: c.Name()}
-		if styles[j], err = book.NewStyle(columnStyle(c)); err != nil {
+		styles[j], err = book.NewStyle(columnStyle(c))
+		if err != nil {
 			return err
 		}
 		if err := sheet.SetColWidth(j+1, j+1, columnWidth(c)); err != nil {

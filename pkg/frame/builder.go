@@ -41,7 +41,8 @@ func (b *Builder) column(j int) Column {
 	numbers := make([]float64, len(b.rows))
 	for i, row := range b.rows {
 		var ok bool
-		if numbers[i], ok = asNumber(row[j]); !ok {
+		numbers[i], ok = asNumber(row[j])
+		if !ok {
 			texts := make([]string, len(b.rows))
 			for i, row := range b.rows {
 				texts[i] = keyText(row[j])

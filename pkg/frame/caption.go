@@ -46,7 +46,8 @@ func (f *Frame) footnotes() []string {
 	for _, warning := range f.warnings { // a note that repeats a warning leaves it to the warning
 		note = strings.Replace(note+" ", warning+" ", "", 1)
 	}
-	if note = strings.TrimSpace(note); note != "" {
+	note = strings.TrimSpace(note)
+	if note != "" {
 		paragraphs = append(paragraphs, note)
 	}
 	for _, warning := range f.warnings {

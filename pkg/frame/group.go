@@ -113,10 +113,12 @@ func (g Groups) orAll(names []string) []string {
 
 // split returns the rows of each group in sorted order, the groups' keys, and each row's weight.
 func (g Groups) split() (members [][]int, keys []Column, weights func(row int) float64, err error) {
-	if keys, err = g.frame.named(g.keys); err != nil {
+	keys, err = g.frame.named(g.keys)
+	if err != nil {
 		return nil, nil, nil, err
 	}
-	if weights, err = g.weights(); err != nil {
+	weights, err = g.weights()
+	if err != nil {
 		return nil, nil, nil, err
 	}
 	groupOf, firstRows := groupRows(keys, g.frame.Len())

@@ -55,7 +55,8 @@ func (f *Frame) layout(labelled bool) layout {
 				below[j] = "(" + beneath[j][i] + ")"
 			}
 		}
-		if l.rows = append(l.rows, row); below != nil {
+		l.rows = append(l.rows, row)
+		if below != nil {
 			l.rows = append(l.rows, below)
 		}
 	}

@@ -108,7 +108,8 @@ func checkDurables(t *testing.T, states, cash, households int, want [6]float64, 
 	testenv.Near(t, "its variance", math.Pow(first(spreads, "stock"), 2), want[4], 0.004*noise)
 	testenv.Near(t, "utility", first(means, "utility"), want[5], 0.2*noise)
 	got := testenv.Must(testenv.Must(sol.Accuracy(t.Context(), classics.DurablesPopulation(200))).Value("euler_mean", "value"))
-	if t.Log("Euler error", got); got > euler {
+	t.Log("Euler error", got)
+	if got > euler {
 		t.Errorf("the mean Euler error is %.2f, above %.2f", got, euler)
 	}
 	return sol

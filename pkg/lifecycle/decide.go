@@ -37,7 +37,8 @@ func (c *compiledModel) locate(s *State, p *place) error {
 		return fmt.Errorf("a state must be finite, and this one has cash %v, stock %v, level %v and persistent shock %v", s.Cash, s.Stock, s.Level, s.Persistent)
 	}
 	if s.Status != "" {
-		if p.status = slices.Index(c.statuses, s.Status); p.status < 0 {
+		p.status = slices.Index(c.statuses, s.Status)
+		if p.status < 0 {
 			return fmt.Errorf("there is no status %q; the Statuses are %q", s.Status, c.model.Statuses)
 		}
 	}

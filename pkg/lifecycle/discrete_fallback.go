@@ -23,7 +23,8 @@ func (w *searcher[S, C]) fallBack(age int, s S, choices []C, shocks []int) error
 				}
 				if choice < 0 {
 					var err error
-					if choice, saved, err = w.sol.fallback(age, s, choices, a); err != nil {
+					choice, saved, err = w.sol.fallback(age, s, choices, a)
+					if err != nil {
 						return err
 					}
 				}
@@ -55,7 +56,8 @@ func (w *searcher[S, C]) affordsOrdinaryChoice(shock, a int) bool {
 func (sol *DiscreteSolution[S, C]) fallback(age int, s S, choices []C, a int) (choice, saved int, err error) {
 	m := &sol.model
 	c, savings := m.Fallback(age, s, m.Savings[a])
-	if choice = slices.Index(choices, c); choice < 0 {
+	choice = slices.Index(choices, c)
+	if choice < 0 {
 		return 0, 0, fmt.Errorf("Fallback gives %+v, which is not among its Choices", c)
 	}
 	saved, err = sol.savingsPoint(savings)

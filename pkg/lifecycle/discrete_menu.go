@@ -61,31 +61,37 @@ func (sol *DiscreteSolution[S, C]) readMenu(u *menu, age int, s S, choices []C) 
 			return fmt.Errorf("choice %+v: %s is %v; it must be %s", c, name, value, want)
 		}
 		u.optional[i] = m.Optional(age, s, c)
-		if u.cost[i] = m.Cost(age, s, c); !finite.Is(u.cost[i]) {
+		u.cost[i] = m.Cost(age, s, c)
+		if !finite.Is(u.cost[i]) {
 			return bad("Cost", u.cost[i], "finite")
 		}
 		income, weight, limit := u.income[i*shocks:][:shocks], u.weight[i*m.Types:][:m.Types], u.limit[i*points:][:points]
 		for shock := range income {
-			if income[shock] = m.Income(age, s, c, shock); !finite.Is(income[shock]) {
+			income[shock] = m.Income(age, s, c, shock)
+			if !finite.Is(income[shock]) {
 				return bad("Income", income[shock], "finite")
 			}
 		}
 		for kind := range weight {
-			if weight[kind] = m.Weight(age, kind, s, c); !(weight[kind] > 0 && finite.Is(weight[kind])) {
+			weight[kind] = m.Weight(age, kind, s, c)
+			if !(weight[kind] > 0 && finite.Is(weight[kind])) {
 				return bad("Weight", weight[kind], "positive and finite")
 			}
 			bonus := m.Bonus(age, kind, s, c)
-			if u.bonus[i*m.Types+kind] = bonus; !finite.Is(bonus) {
+			u.bonus[i*m.Types+kind] = bonus
+			if !finite.Is(bonus) {
 				return bad("Bonus", bonus, "finite")
 			}
 		}
 		for a, savings := range m.Savings {
-			if limit[a] = m.Limit(age, s, c, savings); math.IsNaN(limit[a]) {
+			limit[a] = m.Limit(age, s, c, savings)
+			if math.IsNaN(limit[a]) {
 				return bad("Limit", limit[a], "a number, or +Inf to forbid the choice")
 			}
 		}
 		var err error
-		if u.outcomes[i], err = sol.readOutcomes(u.outcomes[i][:0], age, s, c); err != nil {
+		u.outcomes[i], err = sol.readOutcomes(u.outcomes[i][:0], age, s, c)
+		if err != nil {
 			return fmt.Errorf("choice %+v: %w", c, err)
 		}
 		g := slices.IndexFunc(u.groups, func(group []int) bool {

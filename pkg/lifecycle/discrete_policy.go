@@ -153,7 +153,8 @@ func (sol *DiscreteSolution[S, C]) carryOut(t int, p DiscretePoint, plan likelyP
 	case m.Fallback == nil:
 		return d, 0, fmt.Errorf("at age %d, state %+v has no plan that is feasible for life; give the model a Fallback, or start households elsewhere", age, d.DiscreteState)
 	default:
-		if _, saved, err = sol.fallback(age, s, choices, a); err != nil {
+		_, saved, err = sol.fallback(age, s, choices, a)
+		if err != nil {
 			return d, 0, err
 		}
 		d.Consumption = m.MinConsumption
@@ -181,7 +182,8 @@ func (sol *DiscreteSolution[S, C]) Step(age int, p DiscretePoint, random *rand.R
 func drawIndex(u float64, n int, chance func(int) float64) (drawn int) {
 	for i := range n {
 		if c := chance(i); c > 0 {
-			if drawn, u = i, u-c; u < 0 {
+			drawn, u = i, u-c
+			if u < 0 {
 				break
 			}
 		}

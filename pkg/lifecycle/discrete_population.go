@@ -88,7 +88,8 @@ func (sol *DiscreteSolution[S, C]) eachDecision(ctx context.Context, age int, ma
 		}
 		p := sol.pointOf(state)
 		for _, plan := range sol.plansAt(t, p, &only) {
-			if d, saved, err = sol.carryOut(t, p, plan); err != nil {
+			d, saved, err = sol.carryOut(t, p, plan)
+			if err != nil {
 				return err
 			}
 			if err := visit(&d, saved, mass*plan.probability); err != nil {
@@ -141,7 +142,8 @@ func (sol *DiscreteSolution[S, C]) Simulate(ctx context.Context, start DiscreteP
 		row := make([]float64, 0, len(columns))
 		for age := ages.First; age <= ages.Last && err == nil; age++ {
 			var d DiscreteDecision[S, C]
-			if d, p, err = sol.Step(age, p, random); err != nil {
+			d, p, err = sol.Step(age, p, random)
+			if err != nil {
 				break
 			}
 			own := d.row()

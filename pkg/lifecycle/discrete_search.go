@@ -205,7 +205,8 @@ func (w *searcher[S, C]) search(kind int, weight float64) {
 			}
 		}
 	}
-	if w.front = front; len(front) == 0 {
+	w.front = front
+	if len(front) == 0 {
 		return
 	}
 	n, base := len(w.budgets), kind*len(m.ShockChances)*points

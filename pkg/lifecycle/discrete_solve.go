@@ -101,7 +101,8 @@ func (sol *DiscreteSolution[S, C]) setTerminal(ctx context.Context) error {
 			for shock := range m.ShockChances {
 				for _, savings := range m.Savings {
 					state := DiscreteState[S]{m.Statuses[status], kind, shock, savings}
-					if values[at] = m.Terminal(state); math.IsNaN(values[at]) || math.IsInf(values[at], 1) {
+					values[at] = m.Terminal(state)
+					if math.IsNaN(values[at]) || math.IsInf(values[at], 1) {
 						return fmt.Errorf("Terminal is %v at %+v; return a number, or -Inf for a state that must be avoided", values[at], state)
 					}
 					at++

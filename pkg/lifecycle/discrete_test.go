@@ -132,7 +132,8 @@ func TestDiscreteEqualsEnumeration(t *testing.T) {
 				d, err := sol.Decide(age, s)
 				switch {
 				case math.IsInf(want, -1):
-					if doomed++; got != want || err == nil {
+					doomed++
+					if got != want || err == nil {
 						t.Fatalf("seed %d, age %d, %+v: value %v and error %v in a state with no way out", seed, age, s, got, err)
 					}
 				case err != nil || !(math.Abs(got-want) < 1e-9) || !(math.Abs(brute.worth(age, s, d.Choice, d.Saved, d.Consumption)-want) < 1e-9):

@@ -164,7 +164,8 @@ func (c *compiled[S]) layout(like *household.Layout) (*household.Layout, error) 
 		return like, nil
 	}
 	for d, a := range c.continuous {
-		if g.Axes[d], err = statespace.NewAxis(a.grid, a.interpolation); err != nil {
+		g.Axes[d], err = statespace.NewAxis(a.grid, a.interpolation)
+		if err != nil {
 			return nil, fmt.Errorf("the state %s: %w", a.name, err)
 		}
 	}
@@ -224,7 +225,8 @@ func (c *compiled[S]) encode(state *S) (s household.State, err error) {
 	}
 	for d := range c.continuous {
 		a := &c.continuous[d]
-		if s.X[d] = *(*float64)(a.in(unsafe.Pointer(state))); !finite.Is(s.X[d]) {
+		s.X[d] = *(*float64)(a.in(unsafe.Pointer(state)))
+		if !finite.Is(s.X[d]) {
 			return s, fmt.Errorf("%+v has a %s that is not finite", *state, a.name)
 		}
 	}
@@ -295,7 +297,8 @@ func (c *compiled[S]) enter(entrants []Entrant[S]) (list []household.Entrant, er
 		if e.Age == 0 {
 			e.Age = c.Ages.First
 		}
-		if list, err = f.appendEntrant(list, e); err != nil {
+		list, err = f.appendEntrant(list, e)
+		if err != nil {
 			return nil, fmt.Errorf("entrant %d: %w", i, err)
 		}
 	}
@@ -325,7 +328,8 @@ func (f *householdFront[S]) appendEntrant(list []household.Entrant, e Entrant[S]
 	for _, a := range drawn {
 		law := numeric.Distribution{Chances: a.shares}
 		if a.chain != nil {
-			if law = stationaryLaw(a.chain); law.Err() != nil {
+			law = stationaryLaw(a.chain)
+			if law.Err() != nil {
 				return nil, fmt.Errorf("its %s cannot be drawn: %w; list the Entrants, with Fixed", a.name, law.Err())
 			}
 		}
@@ -334,7 +338,8 @@ func (f *householdFront[S]) appendEntrant(list []household.Entrant, e Entrant[S]
 	var nodes []household.Node
 	for _, b := range blocks {
 		s.Block = b.block
-		if nodes, err = f.appendArrivals(nodes, e.Age, s, b.chance); err != nil {
+		nodes, err = f.appendArrivals(nodes, e.Age, s, b.chance)
+		if err != nil {
 			return nil, err
 		}
 	}

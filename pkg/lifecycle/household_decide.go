@@ -43,11 +43,13 @@ func (sol *HouseholdSolution[S]) locate(age int, state S, cash float64) (househo
 
 // weigh values a choice, and sets the probabilities of its options.
 func (a *agent[S]) weigh(age, choice int, s household.State, cash float64) (m *household.Menu, value float64, err error) {
-	if m, err = a.chooser.Weigh(a.core.Policy(age), choice, s, cash); err != nil {
+	m, err = a.chooser.Weigh(a.core.Policy(age), choice, s, cash)
+	if err != nil {
 		return nil, 0, err
 	}
 	a.chances = append(a.chances[:0], make([]float64, len(m.Options))...)
-	if value = m.Chances(a.chances); math.IsInf(value, -1) {
+	value = m.Chances(a.chances)
+	if math.IsInf(value, -1) {
 		return nil, 0, a.chooser.Stranded(s, cash)
 	}
 	return m, value, nil
@@ -202,14 +204,16 @@ func (sol *HouseholdSolution[S]) live(entrants []household.Entrant, cumulative [
 			return err
 		}
 		var err error
-		if nodes, err = a.chooser.Front().Nodes(age, a.end.State, false, nodes[:0]); err != nil {
+		nodes, err = a.chooser.Front().Nodes(age, a.end.State, false, nodes[:0])
+		if err != nil {
 			return err
 		}
 		next := &nodes[drawIndex(random.Float64(), len(nodes), func(i int) float64 { return nodes[i].Chance })]
 		if next.Dead {
 			return nil
 		}
-		if cash, _, err = a.chooser.Arrive(age, &next.Arrival, a.end.Saved); err != nil {
+		cash, _, err = a.chooser.Arrive(age, &next.Arrival, a.end.Saved)
+		if err != nil {
 			return err
 		}
 		age, s, a.income = sol.model.following(age), next.State, next.Income

@@ -105,7 +105,8 @@ func (f *householdFront[S]) Nodes(age int, s household.State, immortal bool, nod
 	if age == f.Ages.Last && !f.Forever {
 		alive = 0
 	} else if f.Survival != nil && !immortal {
-		if alive = f.Survival(age, f.state); !(alive >= 0 && alive <= 1) {
+		alive = f.Survival(age, f.state)
+		if !(alive >= 0 && alive <= 1) {
 			return nil, f.wrong("Survival", alive, age, s, "from 0 to 1")
 		}
 	}
@@ -138,7 +139,8 @@ func (f *householdFront[S]) Nodes(age int, s household.State, immortal bool, nod
 		if err != nil {
 			return nil, fmt.Errorf("Next at %s: %w", f.Describe(age, s, true), err)
 		}
-		if nodes, err = f.appendShocks(nodes, f.following(age), next, alive*chance); err != nil {
+		nodes, err = f.appendShocks(nodes, f.following(age), next, alive*chance)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -172,7 +174,8 @@ func (f *householdFront[S]) appendShocks(nodes []household.Node, age int, s hous
 	f.blocks = [2][]weightedBlock{blocks, spare}
 	for _, b := range blocks {
 		s.Block = b.block
-		if nodes, err = f.appendArrivals(nodes, age, s, b.chance); err != nil {
+		nodes, err = f.appendArrivals(nodes, age, s, b.chance)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -279,11 +282,13 @@ func (f *householdFront[S]) complete(o *household.Option, a *MenuOption[S], from
 		return fmt.Errorf("its Cost is %v, Proceeds %v, Floor %v and Bonus %v; they must be finite and the floor not negative, but a Cost of +Inf drops the option", a.Cost, a.Proceeds, a.Floor, a.Bonus)
 	}
 	if len(a.picks) > 0 {
-		if o.Picks, err = f.picksOf(a, choice); err != nil {
+		o.Picks, err = f.picksOf(a, choice)
+		if err != nil {
 			return err
 		}
 	}
-	if o.To, err = f.encodeAfter(from, &a.To); err != nil {
+	o.To, err = f.encodeAfter(from, &a.To)
+	if err != nil {
 		return err
 	}
 	for d := range f.continuous {

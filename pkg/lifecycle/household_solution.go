@@ -88,7 +88,8 @@ func continuing[D any](ctx context.Context, sol *household.Solution, from *Distr
 	entrants := make([]household.Entrant, len(list))
 	for i, a := range list {
 		entrants[i] = household.Entrant{Age: age, Cash: a.cash, Share: a.share}
-		if entrants[i].State, err = encode(a.state); err != nil {
+		entrants[i].State, err = encode(a.state)
+		if err != nil {
 			return nil, fmt.Errorf("the distribution does not fit this model: %w", err)
 		}
 	}

@@ -23,7 +23,8 @@ func SolveOnce(ctx context.Context, name string, key any, model Model) (*Solutio
 	// Policy functions involve no random draws, so every seed shares one entry.
 	var solved *Solution
 	stored, err := run.Memo(run.WithSeed(ctx, 1), name, []any{key, fingerprint}, func(ctx context.Context) (stored household.Stored, err error) {
-		if solved, err = c.solve(ctx); err != nil {
+		solved, err = c.solve(ctx)
+		if err != nil {
 			return stored, err
 		}
 		return solved.core.Store(), nil

@@ -166,7 +166,8 @@ func (c *compiledModel) pass(s *State, n *passage) error {
 	m, e, next := &c.model, &n.draw, &n.next
 	e.Growth, n.income = 1, 0
 	if m.Growth != nil {
-		if e.Growth = m.Growth(*s, *e); !(e.Growth > 0) || !finite.Is(e.Growth) {
+		e.Growth = m.Growth(*s, *e)
+		if !(e.Growth > 0) || !finite.Is(e.Growth) {
 			return misbehaved("Growth", e.Growth, s, "positive")
 		}
 	}
@@ -175,17 +176,20 @@ func (c *compiledModel) pass(s *State, n *passage) error {
 		next.Age++
 	}
 	if m.Income != nil {
-		if n.income = m.Income(*s, *e); !finite.Is(n.income) {
+		n.income = m.Income(*s, *e)
+		if !finite.Is(n.income) {
 			return misbehaved("Income", n.income, s, "finite")
 		}
 	}
 	if m.Stock.Next != nil {
-		if next.Stock = m.Stock.Next(*s, *e); !finite.Is(next.Stock) {
+		next.Stock = m.Stock.Next(*s, *e)
+		if !finite.Is(next.Stock) {
 			return misbehaved("Stock.Next", next.Stock, s, "finite")
 		}
 	}
 	if m.Level.Next != nil {
-		if next.Level = m.Level.Next(*s, *e); !finite.Is(next.Level) {
+		next.Level = m.Level.Next(*s, *e)
+		if !finite.Is(next.Level) {
 			return misbehaved("Level.Next", next.Level, s, "finite")
 		}
 	}

@@ -108,7 +108,8 @@ func (t *tour) visit(age, row int) (err error) {
 	if err := t.visitOutlays(age, &p, s); err != nil {
 		return err
 	}
-	if t.nodes, err = f.Nodes(age, s, false, t.nodes[:0]); err != nil {
+	t.nodes, err = f.Nodes(age, s, false, t.nodes[:0])
+	if err != nil {
 		return err
 	}
 	last := household.State{Block: -1}

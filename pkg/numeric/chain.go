@@ -51,7 +51,8 @@ func Tauchen(persistence, sd float64, n int, width float64) Chain {
 			if j < n-1 {
 				high = ((c.Values[j]+c.Values[j+1])/2 - persistence*c.Values[i]) / sd
 			}
-			if row[j] = NormalCDF(high) - NormalCDF(low); low > 0 {
+			row[j] = NormalCDF(high) - NormalCDF(low)
+			if low > 0 {
 				row[j] = NormalCDF(-low) - NormalCDF(-high) // keeps the upper tail's digits
 			}
 			low = high

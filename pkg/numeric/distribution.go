@@ -181,7 +181,8 @@ func CheckChances(chances []float64, n int) error {
 func Pick(chances []float64, u float64) (index int) {
 	for i, chance := range chances {
 		if chance > 0 {
-			if index, u = i, u-chance; u < 0 {
+			index, u = i, u-chance
+			if u < 0 {
 				break
 			}
 		}

@@ -45,7 +45,8 @@ func (tr *transition) iterate(ctx context.Context, start []float64, s Settings) 
 	var err error
 	for _, settings.Damping = range steps {
 		var found *optimize.Solution
-		if found, err = optimize.FixedPoint(ctx, tr.sweep, start, settings); err == nil {
+		found, err = optimize.FixedPoint(ctx, tr.sweep, start, settings)
+		if err == nil {
 			tr.change = found.Residual
 			return nil
 		}
@@ -67,7 +68,8 @@ func (tr *transition) quasiNewton(ctx context.Context, start []float64, toleranc
 			return err
 		}
 		// Both methods stop by the plain sweep's change, so that a tolerance has one meaning.
-		if tr.change = floats.Distance(x, next, math.Inf(1)); tr.change <= tolerance && !floats.HasNaN(next) {
+		tr.change = floats.Distance(x, next, math.Inf(1))
+		if tr.change <= tolerance && !floats.HasNaN(next) {
 			copy(next, x)
 		} else {
 			newton.improve(x, next)

@@ -29,7 +29,8 @@ func (e Economy) Solve(ctx context.Context, s Settings) (*Path, error) {
 	}
 	end := tr.start
 	if e.Government.Borrow == 0 { // otherwise the final debt is not known yet
-		if end, err = tr.ending(ctx, tr.start.guess); err != nil {
+		end, err = tr.ending(ctx, tr.start.guess)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -37,7 +38,8 @@ func (e Economy) Solve(ctx context.Context, s Settings) (*Path, error) {
 		return nil, err
 	}
 	if e.Government.Borrow > 0 {
-		if end, err = tr.ending(ctx, tr.guesses[s.Periods]); err != nil {
+		end, err = tr.ending(ctx, tr.guesses[s.Periods])
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -73,7 +75,8 @@ func (e Economy) newTransition(ctx context.Context, last int) (*transition, erro
 		planner: e.newPlanner(), last: last, start: start, guesses: make([]guess, last+1),
 		census: make([]Aggregates, last+2), totals: make([]Aggregates, last+2), prices: make([]market, last+1+d.ages()),
 	}
-	if tr.people, err = d.project(last + 1); err != nil {
+	tr.people, err = d.project(last + 1)
+	if err != nil {
 		return nil, err
 	}
 	_, growth, err := d.stable(last)
@@ -85,7 +88,8 @@ func (e Economy) newTransition(ctx context.Context, last int) (*transition, erro
 	if !(math.Abs(size) < 600) {
 		return nil, fmt.Errorf("olg: by period %d the economy is too large or small to count; lower Settings.Periods", last)
 	}
-	if tr.inherited, err = start.crossSection(); err != nil {
+	tr.inherited, err = start.crossSection()
+	if err != nil {
 		return nil, err
 	}
 	for _, ages := range tr.inherited {

@@ -65,10 +65,12 @@ func TestRandomReformsKeepTheAccounts(t *testing.T) {
 		e.Retirement, e.Pension.Contribution = drift(63, 4), drift(0.12, 0.05)
 		g := &e.Government
 		g.LabourTax, g.CapitalTax, g.ConsumptionTax, g.Transfer = drift(0.15, 0.05), drift(0.2, 0.1), drift(0.15, 0.05), drift(0, 0.01)
-		if e.Pension.Scheme, g.Balance = Scheme(i%3), Instrument(i%5); e.Pension.Scheme == DefinedBenefit {
+		e.Pension.Scheme, g.Balance = Scheme(i%3), Instrument(i%5)
+		if e.Pension.Scheme == DefinedBenefit {
 			e.Pension.Replacement = drift(0.35, 0.05)
 		}
-		if g.Borrow = i % 2 * 3; g.Borrow == 0 {
+		g.Borrow = i % 2 * 3
+		if g.Borrow == 0 {
 			g.Debt = Ramp(0.5, 0.3+0.4*random.Float64(), 20)
 		}
 		small, large := &e.Demography.Families[0], &e.Demography.Families[1]

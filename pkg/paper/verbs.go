@@ -84,13 +84,15 @@ func (s *Spec[P]) Sweep(ctx context.Context, name string, design run.Design) (*f
 }
 
 func compute[P any, T interface{ Err() error }](ctx context.Context, p P, what, name string, all []Exhibit[P, T]) (made T, found Exhibit[P, T], err error) {
-	if found, err = find(what, name, all); err != nil {
+	found, err = find(what, name, all)
+	if err != nil {
 		return made, found, err
 	}
 	if err = param.Validate(p); err != nil {
 		return made, found, err
 	}
-	if made, err = found.Make(ctx, p); err == nil {
+	made, err = found.Make(ctx, p)
+	if err == nil {
 		err = made.Err()
 	}
 	if err != nil {
@@ -102,7 +104,8 @@ func compute[P any, T interface{ Err() error }](ctx context.Context, p P, what, 
 func find[P, T any](what, name string, all []Exhibit[P, T]) (Exhibit[P, T], error) {
 	names := make([]string, len(all))
 	for i, exhibit := range all {
-		if names[i] = exhibit.Name; strings.EqualFold(exhibit.Name, name) {
+		names[i] = exhibit.Name
+		if strings.EqualFold(exhibit.Name, name) {
 			return exhibit, nil
 		}
 	}

@@ -99,7 +99,8 @@ func setPlainNumbers(params any, names []string, values []float64) bool {
 		if k < 0 || fields[k].preset || fields[k].value.Type() != reflect.TypeFor[float64]() {
 			return false
 		}
-		if fields[k].value.SetFloat(values[i]); fields[k].check() != nil {
+		fields[k].value.SetFloat(values[i])
+		if fields[k].check() != nil {
 			return false
 		}
 	}
@@ -151,7 +152,8 @@ func find(params any, name string) (field, error) {
 	}
 	names := make([]string, len(fields))
 	for i, f := range fields {
-		if names[i] = f.name; f.name == name {
+		names[i] = f.name
+		if f.name == name {
 			return f, nil
 		}
 	}

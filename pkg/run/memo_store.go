@@ -94,7 +94,8 @@ func (e *memoEntry) evict() {
 	slices.SortFunc(entries, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
 	var total int64
 	for _, info := range entries {
-		if total += info.Size(); total > e.limit {
+		total += info.Size()
+		if total > e.limit {
 			os.Remove(filepath.Join(folder, info.Name()))
 		}
 	}

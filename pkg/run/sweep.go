@@ -71,7 +71,8 @@ func Sweep[P any](ctx context.Context, base P, design Design, solve func(context
 	if design.Dir != "" {
 		function := reflect.ValueOf(solve).Pointer()
 		s.isPaper = isPaper(function)
-		if s.code, err = codeOf(function, common); err != nil {
+		s.code, err = codeOf(function, common)
+		if err != nil {
 			return nil, fmt.Errorf("cannot read the running program, whose hash is saved with each point: %w", err)
 		}
 	}
@@ -203,7 +204,8 @@ func (s *sweep) compute(ctx context.Context, i int) (*point, error) {
 	defer warn.Listen(ctx)()
 	var table *frame.Frame
 	err := work.Guarded(func(_, _ int) (err error) {
-		if table, err = s.solve(ctx, i); err != nil {
+		table, err = s.solve(ctx, i)
+		if err != nil {
 			return err
 		} else if table == nil {
 			return errors.New("the model returned no table")

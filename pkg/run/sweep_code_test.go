@@ -19,7 +19,8 @@ func TestPointsOfOtherCodeAreCheckedBeforeUse(t *testing.T) {
 	sweepBy := func(code string, answer float64) (solved []int, err error) {
 		s := &sweep{Design: Design{Dir: dir}, code: code, keys: []string{"a", "b", "c"}, values: make([][]string, 3)}
 		s.solve = func(_ context.Context, i int) (*frame.Frame, error) {
-			if solved = append(solved, i); i == 0 && code == "first" {
+			solved = append(solved, i)
+			if i == 0 && code == "first" {
 				return nil, errors.New("a bug")
 			}
 			return frame.Build("answer").Add(answer).Frame(), nil

@@ -66,7 +66,8 @@ func (d Design) points(params any, seed uint64, sequence sobol.Sequence) ([]axis
 	}
 	ranges, size := 0, float64(max(d.Draws, 1))
 	for _, a := range axes {
-		if size *= float64(max(len(a.values), 1)); a.values == nil {
+		size *= float64(max(len(a.values), 1))
+		if a.values == nil {
 			ranges++
 		}
 	}
@@ -119,7 +120,8 @@ func (d Design) axes(params any) ([]axis, error) {
 
 func parseAxis(params any, text string) (a axis, err error) {
 	name, values, _ := strings.Cut(text, "=")
-	if a.Info, err = param.Lookup(params, strings.TrimSpace(name)); err != nil {
+	a.Info, err = param.Lookup(params, strings.TrimSpace(name))
+	if err != nil {
 		return a, err
 	}
 	if a.isNumber() && strings.Contains(values, ":") {
@@ -128,7 +130,8 @@ func parseAxis(params any, text string) (a axis, err error) {
 	}
 	seen := map[string]bool{}
 	for value := range strings.SplitSeq(values, ",") {
-		switch value = strings.TrimSpace(value); {
+		value = strings.TrimSpace(value)
+		switch {
 		case value == "":
 			return a, errors.New("a value is missing; write NAME=A,B,C or NAME=LOW:HIGH:COUNT")
 		case a.isNumber():
@@ -154,10 +157,12 @@ func (a *axis) parseRange(parts []string) (err error) {
 	if len(parts) > 3 {
 		return errors.New("write a range as LOW:HIGH:COUNT, or as LOW:HIGH for draws")
 	}
-	if a.low, err = finiteNumber(parts[0]); err != nil {
+	a.low, err = finiteNumber(parts[0])
+	if err != nil {
 		return err
 	}
-	if a.high, err = finiteNumber(parts[1]); err != nil {
+	a.high, err = finiteNumber(parts[1])
+	if err != nil {
 		return err
 	}
 	switch {

@@ -23,7 +23,8 @@ func (s *sweep) report(ctx context.Context, saved int) (*frame.Frame, error) {
 		if p.Failure == "" {
 			continue
 		}
-		if failed++; failed == 1 {
+		failed++
+		if failed == 1 {
 			first = s.place(i) + ": " + p.Failure
 		}
 	}

@@ -90,7 +90,8 @@ func tableOf(v reflect.Value) *frame.Frame {
 	if hasOwnText(v) {
 		return nil
 	}
-	switch v = reflect.Indirect(v); v.Kind() {
+	v = reflect.Indirect(v)
+	switch v.Kind() {
 	case reflect.Struct:
 		if list, err := param.List(v.Interface()); err == nil && len(list) > 0 {
 			return param.Table(v.Interface())

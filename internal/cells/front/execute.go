@@ -91,7 +91,8 @@ func (e *execution) execute(ctx context.Context) object {
 		StopOnError  bool `json:"stop_on_error"`
 	}{StoreHistory: true, StopOnError: true}
 	_ = json.Unmarshal(e.request.content, &asked) // what is missing has its default
-	if e.isCounted = asked.StoreHistory; e.isCounted {
+	e.isCounted = asked.StoreHistory
+	if e.isCounted {
 		e.count++
 	}
 	if !asked.Silent {
@@ -177,7 +178,8 @@ func (e *execution) obey(text string) (rest, forgetting string) {
 				e.declared, _ = e.declared.Without(name)
 				line += " " + strconv.Quote(name)
 			}
-			if forgetting += line + "\n"; said != "" && !strings.HasSuffix(lines[c.Line-1], `\`) {
+			forgetting += line + "\n"
+			if said != "" && !strings.HasSuffix(lines[c.Line-1], `\`) {
 				lines[c.Line-1] = line
 			}
 		}

@@ -65,12 +65,14 @@ func Serve(ctx context.Context, command []string, stops <-chan os.Signal) error 
 	}
 	f := &front{guard: child.NewGuard(dir), queue: make(chan message, mostQueued), replies: make(chan message, 1), events: make(chan message), interrupt: func() {}}
 	defer f.guard.Close()
-	if f.cells, err = short.NewSession(filepath.Join(dir, "kept"), f.goCommand); err != nil {
+	f.cells, err = short.NewSession(filepath.Join(dir, "kept"), f.goCommand)
+	if err != nil {
 		return err
 	}
 	sockets, closeSockets := context.WithCancel(context.WithoutCancel(ctx))
 	defer closeSockets()
-	if f.jupyter, err = listen(sockets, outer); err != nil {
+	f.jupyter, err = listen(sockets, outer)
+	if err != nil {
 		return err
 	}
 
@@ -107,7 +109,8 @@ func writeInnerConnection(path string) (connection, error) {
 // connect passes messages between the two sides, and works through the queue.
 func (f *front) connect(ctx context.Context, inner connection, stops <-chan os.Signal) {
 	var err error
-	if f.gonb, err = dial(ctx, inner); err != nil {
+	f.gonb, err = dial(ctx, inner)
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "hearth: cannot reach gonb:", err)
 		return
 	}
@@ -212,7 +215,8 @@ func (f *front) run(ctx context.Context, request message, output func(message)) 
 		case m := <-f.replies:
 			reply = decoded[object](m.with(nil).content)
 		case m := <-f.events:
-			if idle = isIdle(m); !slices.Contains([]string{"status", "execute_input", "error"}, m.kind()) {
+			idle = isIdle(m)
+			if !slices.Contains([]string{"status", "execute_input", "error"}, m.kind()) {
 				output(m)
 			}
 		case <-stopped:

@@ -128,7 +128,8 @@ func TestSharedMemoryStaysShared(t *testing.T) {
 				i, j = j, i
 			}
 			change := func(x, y *[]int) {
-				switch (*y)[0] = step; choice {
+				(*y)[0] = step
+				switch choice {
 				case 0:
 					*x = (*y)[len(*y)-1:]
 				case 1:

@@ -78,7 +78,8 @@ func (h *Heap) fill(version Version, o *object, record *Record, fresh bool) (err
 		if isFlat && fresh {
 			into = unsafe.Slice((*byte)(o.at), o.end()-o.start())
 		}
-		if d.rest, err = h.store.readBlob(record.Blob, into); err != nil || into != nil {
+		d.rest, err = h.store.readBlob(record.Blob, into)
+		if err != nil || into != nil {
 			return err
 		}
 	}

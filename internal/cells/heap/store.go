@@ -165,7 +165,8 @@ func (s *Store) rewrite(version Version, number int32, changed map[int32]Record)
 		}
 		segment.Steps, segment.Cells = include(segment.Steps, r.Step), include(segment.Cells, r.Cell)
 	}
-	if segment.File, err = s.Put(records); err != nil {
+	segment.File, err = s.Put(records)
+	if err != nil {
 		return err
 	}
 	version[number], s.segments[segment.File] = segment, records

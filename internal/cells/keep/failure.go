@@ -35,7 +35,8 @@ func (c *Cell) fail(message string) {
 		frames := runtime.CallersFrames(callers[:runtime.Callers(1, callers)])
 		for more := true; more; {
 			var f runtime.Frame
-			if f, more = frames.Next(); strings.HasPrefix(f.Function, "main.") {
+			f, more = frames.Next()
+			if strings.HasPrefix(f.Function, "main.") {
 				failure.Frames = append(failure.Frames, Frame{f.File, f.Line})
 			}
 		}

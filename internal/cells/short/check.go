@@ -144,7 +144,8 @@ func (c *checker) importsFor(ctx context.Context) (lines string, paths []string)
 			continue
 		}
 		path, err := c.index.named(ctx, name)
-		if c.unsure[name] = err; path != "" {
+		c.unsure[name] = err
+		if path != "" {
 			lines, paths = lines+fmt.Sprintf("import %s %q\n", name, path), append(paths, path)
 		}
 	}

@@ -152,7 +152,8 @@ func pointee(t types.Type) types.Type {
 func eachField(t types.Type, visit func(types.Object), depth int) {
 	if fields, ok := pointee(t).Underlying().(*types.Struct); ok && depth < 4 {
 		for field := range fields.Fields() {
-			if visit(field); field.Embedded() {
+			visit(field)
+			if field.Embedded() {
 				eachField(field.Type(), visit, depth+1)
 			}
 		}

@@ -74,7 +74,8 @@ func (s *Session) Prepare(ctx context.Context, parts *Parts, declared source.Dec
 			}
 		}
 	}
-	if prepared.earlier, err = c.planReplays(ctx, &plan); err != nil {
+	prepared.earlier, err = c.planReplays(ctx, &plan)
+	if err != nil {
 		return nil, err
 	}
 	prepared.Generated = c.generate(p, prepared.cell, loaded, prepared.earlier)

@@ -147,7 +147,8 @@ func pathTo(e ast.Expr, info *types.Info) (root *types.Var, indirections int) {
 				e = x.Sel
 				continue
 			}
-			if inner = x.X; info.Selections[x].Indirect() {
+			inner = x.X
+			if info.Selections[x].Indirect() {
 				indirections++
 			}
 		case *ast.SliceExpr:

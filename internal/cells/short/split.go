@@ -77,7 +77,8 @@ func separateCommands(lines []string, isVariable func(string) bool) (code, comma
 		case line[0] == '!' && isNegation(line, strings.Join(goLines[:i], "\n"), isVariable):
 			special = ""
 		}
-		if continued = strings.HasSuffix(special, `\`); special != "" {
+		continued = strings.HasSuffix(special, `\`)
+		if special != "" {
 			commandLines[i] = line
 		} else {
 			goLines[i] = line
@@ -94,7 +95,8 @@ func (l *lexer) read(line string) {
 	for line != "" {
 		if l.closer != "" {
 			var closed bool
-			if _, line, closed = strings.Cut(line, l.closer); closed {
+			_, line, closed = strings.Cut(line, l.closer)
+			if closed {
 				l.closer = ""
 			}
 			continue

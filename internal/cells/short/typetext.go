@@ -78,7 +78,8 @@ func partsOf(t types.Type, deep bool) iter.Seq[types.Type] {
 			if seen[left[0]] {
 				continue
 			}
-			if seen[left[0]] = true; !yield(left[0]) {
+			seen[left[0]] = true
+			if !yield(left[0]) {
 				return
 			}
 			left = append(left, innerTypes(left[0], deep)...)

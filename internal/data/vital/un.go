@@ -72,7 +72,8 @@ func UNPopulation(country string, women, men *frame.Frame) (*frame.Frame, error)
 // readSexes reads two tables that cover all of life, and keeps the years that both give.
 func readSexes(country string, women, men *frame.Frame) (sexes [2]grouped, err error) {
 	for i, f := range []*frame.Frame{women, men} {
-		if sexes[i], err = readUN(f, country); err != nil {
+		sexes[i], err = readUN(f, country)
+		if err != nil {
 			return sexes, err
 		}
 	}
@@ -187,7 +188,8 @@ func readUN(f *frame.Frame, country string) (grouped, error) {
 		return grouped{}, fmt.Errorf("%s has %d rows but no column age", country, f.Len())
 	}
 	g := grouped{values: map[float64][]float64{}}
-	if g.groups, err = readGroups(labels); err != nil {
+	g.groups, err = readGroups(labels)
+	if err != nil {
 		return grouped{}, err
 	}
 	for _, column := range f.Columns() {

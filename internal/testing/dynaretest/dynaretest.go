@@ -86,7 +86,8 @@ func RunAll(t testing.TB, texts ...string) []*Result {
 	results := make([]*Result, len(texts))
 	for i := range results {
 		var missing error
-		if results[i], missing = read(filepath.Join(folder, fmt.Sprintf("m%d.txt", i))); missing != nil {
+		results[i], missing = read(filepath.Join(folder, fmt.Sprintf("m%d.txt", i)))
+		if missing != nil {
 			t.Fatalf("%v; Octave (%v) printed:\n%s", missing, err, output[max(0, len(output)-4000):])
 		}
 	}
@@ -113,7 +114,8 @@ func read(path string) (*Result, error) {
 		}
 		values := make([]float64, len(fields)-2)
 		for i, field := range fields[2:] {
-			if values[i], err = strconv.ParseFloat(field, 64); err != nil {
+			values[i], err = strconv.ParseFloat(field, 64)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -61,7 +61,8 @@ func (l *Lab) examineGo(ctx context.Context) Finding {
 		return finding
 	}
 	found, err := child.Output(step{environment: goSettings, words: []string{path, "env", "GOVERSION"}}.command(ctx))
-	if finding.Detail = found + " " + path; err != nil {
+	finding.Detail = found + " " + path
+	if err != nil {
 		finding.Detail = err.Error()
 	} else if number, _, _ := strings.Cut(found, " "); !version.IsValid(number) || version.Compare(number, "go1.26") >= 0 {
 		finding.Fix = ""

@@ -51,7 +51,8 @@ func newMachine(t *testing.T) machine {
 		return string(text)
 	}}
 	var err error
-	if m.Lab, err = New(workspace.Modules{Hearth: t.TempDir(), Own: "/my work"}, m.said); err != nil {
+	m.Lab, err = New(workspace.Modules{Hearth: t.TempDir(), Own: "/my work"}, m.said)
+	if err != nil {
 		t.Fatal(err)
 	}
 	return m
@@ -97,7 +98,8 @@ func TestSetUpInstallsPinnedVersionsIntoItsOwnFolder(t *testing.T) {
 	if spec.Env["HEARTH_SEED"] != "5" || spec.Env["HEARTH_WORKERS"] != "" || !exists(filepath.Join(m.KernelDir(), "echarts.min.js")) {
 		t.Errorf("the kernel should have ECharts, the chosen seed and no fixed number of workers: %v", spec.Env)
 	}
-	if m.setUp(t); strings.Contains(m.calls(), "python") {
+	m.setUp(t)
+	if strings.Contains(m.calls(), "python") {
 		t.Error("the second start installed JupyterLab again")
 	}
 }

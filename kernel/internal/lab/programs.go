@@ -47,7 +47,8 @@ func (l *Lab) findGo(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("%s cannot build hearth: %w; install Go 1.26 or later from https://go.dev/dl", onPath, err)
 	}
-	if l.goPath, err = exec.LookPath(filepath.Join(root, "bin", "go")); err != nil {
+	l.goPath, err = exec.LookPath(filepath.Join(root, "bin", "go"))
+	if err != nil {
 		l.goPath = onPath
 	}
 	return nil

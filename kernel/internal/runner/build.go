@@ -91,7 +91,8 @@ func (b *builder) compose(ctx context.Context, p *program) (source.Fragment, err
 }
 
 func (b *builder) compile(ctx context.Context, p *program) (err error) {
-	if p.text, err = b.compose(ctx, p); err != nil {
+	p.text, err = b.compose(ctx, p)
+	if err != nil {
 		return err
 	}
 	name := fmt.Sprint("program", b.built.Add(1))

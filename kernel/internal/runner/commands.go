@@ -70,7 +70,8 @@ func (s *session) forget(names []string, out *outputs) {
 	out.print(stdout, said)
 	for _, name := range names {
 		var removed *source.Declaration
-		if s.declarations, removed = s.declarations.Without(name); removed != nil {
+		s.declarations, removed = s.declarations.Without(name)
+		if removed != nil {
 			out.print(stdout, fmt.Sprintf(". removed %v %s\n", removed.Kind, name))
 		} else {
 			out.print(stderr, fmt.Sprintf(". key %q not found in any definition, not removed\n", name))
@@ -95,7 +96,8 @@ func (s *session) list(out *outputs) {
 func (s *session) shell(ctx context.Context, c source.Command, out *outputs) error {
 	var cmd *exec.Cmd
 	if text, inBuildDir := strings.CutPrefix(c.Text, "*"); c.Name == "!" {
-		if cmd = child.Command(ctx, "bash", "-c", text); inBuildDir {
+		cmd = child.Command(ctx, "bash", "-c", text)
+		if inBuildDir {
 			cmd.Dir = s.builder.dir
 		}
 	} else if c.Line != 1 || len(c.Arguments) > 0 {

@@ -36,7 +36,8 @@ func (b *builder) importsFor(ctx context.Context, remembered source.Declarations
 		if name == privateOS {
 			path = "os"
 		} else if name != "flag" && name != "fmt" { // so common that they are worth no search
-			if path, err = b.cells.PackageNamed(ctx, name); err != nil {
+			path, err = b.cells.PackageNamed(ctx, name)
+			if err != nil {
 				return nil, fmt.Errorf("%v: %w", wanted[name], err)
 			}
 		}

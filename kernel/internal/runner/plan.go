@@ -70,7 +70,8 @@ func (s *session) plan(ctx context.Context, first int) error {
 		}
 		own := cellMain{c.number, parsed.Main}
 		alone := s.needsOwnProgram(ctx, declared, own)
-		if c.program = shared; shared == nil || alone {
+		c.program = shared
+		if shared == nil || alone {
 			c.program = &program{declarations: declared}
 			programs = append(programs, c.program)
 		}

@@ -30,10 +30,12 @@ func (s *session) execute(cmd *exec.Cmd, out *outputs) error {
 	defer os.RemoveAll(dir)
 	listener := &listener{out: out}
 	defer listener.close()
-	if cmd.Stdout, err = listener.open(dir, stdout); err != nil {
+	cmd.Stdout, err = listener.open(dir, stdout)
+	if err != nil {
 		return err
 	}
-	if cmd.Stderr, err = listener.open(dir, stderr); err != nil {
+	cmd.Stderr, err = listener.open(dir, stderr)
+	if err != nil {
 		return err
 	}
 	pipes, err := openPipes(dir)

@@ -149,10 +149,12 @@ func (s *session) load(book *notebook.Notebook) error {
 }
 
 func (s *session) open(ctx context.Context, temp string) (err error) {
-	if s.Dir, err = filepath.Abs(s.Dir); err != nil {
+	s.Dir, err = filepath.Abs(s.Dir)
+	if err != nil {
 		return err
 	}
-	if temp, err = filepath.EvalSymlinks(temp); err != nil { // so that Go's messages name the paths that we know
+	temp, err = filepath.EvalSymlinks(temp)
+	if err != nil { // so that Go's messages name the paths that we know
 		return err
 	}
 	modules, err := workspace.Find(s.Dir)
@@ -161,7 +163,8 @@ func (s *session) open(ctx context.Context, temp string) (err error) {
 	}
 	s.environment = append(work.Environment(ctx), "GONB_DIR="+s.Dir, "GONB_TMP_DIR="+temp)
 	if cache := os.Getenv("HEARTH_CACHE"); cache != "" { // cells start in another folder
-		if cache, err = filepath.Abs(cache); err != nil {
+		cache, err = filepath.Abs(cache)
+		if err != nil {
 			return err
 		}
 		s.environment = append(s.environment, "HEARTH_CACHE="+cache)
@@ -169,10 +172,12 @@ func (s *session) open(ctx context.Context, temp string) (err error) {
 	if s.OwnMemo {
 		s.environment = append(s.environment, "HEARTH_CACHE="+filepath.Join(temp, "_cache"), "HEARTH_NO_CACHE=false")
 	}
-	if s.builder, err = newBuilder(ctx, temp, modules, s.guard); err != nil {
+	s.builder, err = newBuilder(ctx, temp, modules, s.guard)
+	if err != nil {
 		return err
 	}
-	if s.builder.cells, err = short.NewSession(filepath.Join(temp, "_kept"), s.builder.goCommand); err == nil {
+	s.builder.cells, err = short.NewSession(filepath.Join(temp, "_kept"), s.builder.goCommand)
+	if err == nil {
 		s.environment = append(s.environment, s.builder.cells.Environment())
 	}
 	return err

@@ -59,7 +59,8 @@ func NewManual(source fs.FS) (*Manual, error) {
 	if err != nil {
 		return nil, err
 	}
-	if m.api, err = readReference(source); err != nil {
+	m.api, err = readReference(source)
+	if err != nil {
 		return nil, err
 	}
 	for _, p := range m.api.packages {
@@ -99,7 +100,8 @@ func (m *Manual) Files() (map[string][]byte, error) {
 	}
 	site["assets/search-index.js"] = index
 	search := &article{file: "search.html", title: "Search"}
-	if search.body, err = rendered("search.html", nil); err != nil {
+	search.body, err = rendered("search.html", nil)
+	if err != nil {
 		return nil, err
 	}
 	groups := m.groups()
@@ -111,7 +113,8 @@ func (m *Manual) Files() (map[string][]byte, error) {
 		site[a.file] = out.Bytes()
 	}
 	for name := range m.attached {
-		if site[name], err = fs.ReadFile(m.source, name); err != nil {
+		site[name], err = fs.ReadFile(m.source, name)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -51,7 +51,8 @@ func (n Notebook) Write(w io.Writer) (err error) {
 	if n.Report != nil {
 		p, text.link = n.Report.page("", p.File), n.Report.link
 	}
-	if p.Body, err = n.body(text); err != nil {
+	p.Body, err = n.body(text)
+	if err != nil {
 		return err
 	}
 	p.Title, p.Notebook = cmp.Or(titleOf(p.Body), n.Name), &n

@@ -103,7 +103,8 @@ func (p *prose) linkMention(code *ast.CodeSpan, source []byte) {
 
 func (p *prose) anchored(heading string) string {
 	id := p.anchor(plainText(heading))
-	if p.anchors[id]++; p.anchors[id] > 1 {
+	p.anchors[id]++
+	if p.anchors[id] > 1 {
 		id = fmt.Sprint(id, "-", p.anchors[id])
 	}
 	return heading[:3] + ` id="` + html.EscapeString(id) + `"` + heading[3:]

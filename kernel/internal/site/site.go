@@ -88,7 +88,8 @@ func rendered(name string, data any) (template.HTML, error) {
 }
 
 func (p page) write(w io.Writer, body string, data any) (err error) {
-	if p.Body, err = rendered(body, data); err != nil {
+	p.Body, err = rendered(body, data)
+	if err != nil {
 		return err
 	}
 	return p.writeAround(w)

@@ -29,7 +29,8 @@ func Create(dir string) (added, kept int, err error) {
 	}
 	files := map[string][]byte{"go.work": []byte("go " + goVersion() + "\n\nuse .\n\nuse ." + linkRemark + "\n")}
 	for path, name := range starterFiles {
-		if files[path], err = starter.ReadFile("starter/" + name + ".txt"); err != nil {
+		files[path], err = starter.ReadFile("starter/" + name + ".txt")
+		if err != nil {
 			return 0, 0, err
 		}
 	}

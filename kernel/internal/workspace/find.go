@@ -43,7 +43,8 @@ func Find(dir string) (Modules, error) {
 // Survey is [Find] without the unpacking: it writes nothing.
 func Survey(dir string) (modules Modules, err error) {
 	for i, start := range []string{dir, "."} {
-		if start, err = filepath.Abs(start); err != nil {
+		start, err = filepath.Abs(start)
+		if err != nil {
 			return modules, err
 		}
 		for folder := start; ; folder = filepath.Dir(folder) {

@@ -43,7 +43,8 @@ func Calibrate(ctx context.Context, p Params) (Params, error) {
 	}
 	fitted.SubsidyScale = targetMaxValueRise * all.Count / all.gain()
 
-	if fitted.Kappa, err = fitted.fitKappa(ctx); err != nil {
+	fitted.Kappa, err = fitted.fitKappa(ctx)
+	if err != nil {
 		return p, err
 	}
 	if err := fitted.validate(); err != nil {

@@ -142,7 +142,8 @@ func TestSimulatedEstimatesAgreeWithQuadrature(t *testing.T) {
 	for i, value := range testenv.Must(p.fit(t.Context(), housing, wealth, "")).v {
 		largest = max(largest, math.Abs(value-exact.v[i])/exact.Errors[i])
 	}
-	if t.Logf("the largest gap is %.2f standard errors", largest); !(largest < 1) {
+	t.Logf("the largest gap is %.2f standard errors", largest)
+	if !(largest < 1) {
 		t.Error("want less than one")
 	}
 }

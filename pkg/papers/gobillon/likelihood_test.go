@@ -59,7 +59,8 @@ func varied() []Params {
 	random := numeric.Stream(3)
 	for _, theta2 := range []float64{0.5243, 0.15, 1, 1.6} {
 		p := Defaults()
-		if p.Theta2 = theta2; len(all) > 0 {
+		p.Theta2 = theta2
+		if len(all) > 0 {
 			p.Rho12, p.Rho13, p.Rho23 = random.Float64()-0.5, random.Float64()-0.5, random.Float64()-0.5
 			p.Sigma1 = 0.15 + 0.2*random.Float64()
 		}

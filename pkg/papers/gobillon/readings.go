@@ -55,7 +55,8 @@ func (p Params) readingRow(ctx context.Context, name string) ([]any, error) {
 		return nil, err
 	}
 	var err error
-	if p.Kappa, err = p.fitKappa(ctx); err != nil {
+	p.Kappa, err = p.fitKappa(ctx)
+	if err != nil {
 		return nil, err
 	}
 	crosstabs, err := p.simulation().evaluate(ctx, p.programme().subsidy)

@@ -107,7 +107,8 @@ func (c traitColumn) parse(column frame.Column, row int) (x float64, valid bool)
 			return float64(level), true
 		}
 		var err error
-		if x, err = strconv.ParseFloat(text, 64); err != nil {
+		x, err = strconv.ParseFloat(text, 64)
+		if err != nil {
 			return 0, false
 		}
 	}
@@ -209,7 +210,8 @@ func (p Params) surveys(ctx context.Context, data []*frame.Frame) (housing, weal
 	if len(data) != 2 {
 		return nil, nil, fmt.Errorf("give two surveys, housing and then wealth, not %d", len(data))
 	}
-	if housing, err = p.readSurvey(data[0], housingIncome); err != nil {
+	housing, err = p.readSurvey(data[0], housingIncome)
+	if err != nil {
 		return nil, nil, err
 	}
 	wealth, err = p.readSurvey(data[1], wealthIncome)

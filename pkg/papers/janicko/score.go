@@ -164,7 +164,8 @@ func testClaims(ctx context.Context, p Params, card *score.Card) error {
 	var housing [2]float64
 	for i, sc := range []scenario{productivity, services} {
 		var err error
-		if housing[i], err = sc.impact(ctx, p, "h_c"); err != nil {
+		housing[i], err = sc.impact(ctx, p, "h_c")
+		if err != nil {
 			return err
 		}
 	}

@@ -36,10 +36,12 @@ func Solve(ctx context.Context, p Params) (*Solution, error) {
 		return nil, err
 	}
 	s := &Solution{params: p, rules: map[string]*dsge.Rule{}}
-	if s.model, err = p.calibrated(equations, guess); err != nil {
+	s.model, err = p.calibrated(equations, guess)
+	if err != nil {
 		return nil, err
 	}
-	if s.steady, err = s.model.Steady(ctx); err != nil {
+	s.steady, err = s.model.Steady(ctx)
+	if err != nil {
 		return nil, err
 	}
 	return s, nil

@@ -111,7 +111,8 @@ func tableCalibration(ctx context.Context, p Params) (*frame.Frame, error) {
 	given.Calibrate = false
 	for i, version := range []Params{fitted, given} {
 		var err error
-		if both[i], err = open(ctx, version); err != nil {
+		both[i], err = open(ctx, version)
+		if err != nil {
 			return nil, err
 		}
 	}

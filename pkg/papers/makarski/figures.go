@@ -63,7 +63,8 @@ func figurePyramids(ctx context.Context, p Params) (*chart.Chart, error) {
 		if err != nil {
 			return nil, err
 		}
-		if people[i], err = projection.Numbers("share"); err != nil {
+		people[i], err = projection.Numbers("share")
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -147,7 +147,8 @@ func (n *news) anticipate(ctx context.Context, input Input, periods int) (shifts
 	if n.block.Static {
 		// The change is expected to last, and there is no news of later ones.
 		periods = 1
-		if after, err = moved.FixedPoint(ctx, after, n.block.Tolerance, policy); err != nil {
+		after, err = moved.FixedPoint(ctx, after, n.block.Tolerance, policy)
+		if err != nil {
 			return nil, nil, err
 		}
 	}

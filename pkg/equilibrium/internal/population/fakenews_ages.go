@@ -75,7 +75,8 @@ func (n *news) ages(ctx context.Context) error {
 		if j == 0 {
 			break
 		}
-		if expectations, err = n.expectBack(ctx, expectations, j, policies); err != nil {
+		expectations, err = n.expectBack(ctx, expectations, j, policies)
+		if err != nil {
 			return err
 		}
 	}
@@ -167,7 +168,8 @@ func (n *news) expectBack(ctx context.Context, expectations []*expectation, stag
 	expecters := make([]*expecter, len(policies))
 	err := work.Each(ctx, len(expectations), func(worker, i int) (err error) {
 		if expecters[worker] == nil {
-			if expecters[worker], err = n.expecter(serial, stage, &policies[worker]); err != nil {
+			expecters[worker], err = n.expecter(serial, stage, &policies[worker])
+			if err != nil {
 				return err
 			}
 		}

@@ -50,7 +50,8 @@ func (p *Path) stateProblems(values bool) error {
 			continue
 		}
 		var err error
-		if p.problems[t], err = b.problem(inputs, 1, p.end.problem(), values); err != nil {
+		p.problems[t], err = b.problem(inputs, 1, p.end.problem(), values)
+		if err != nil {
 			return fmt.Errorf("in period %d, %w", t, err)
 		}
 		p.settled = t + 1

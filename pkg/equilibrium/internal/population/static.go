@@ -20,7 +20,8 @@ func (p *Path) followStatic(ctx context.Context) error {
 		}
 		if t == 0 || problem != p.problems[t-1] {
 			var err error
-			if continuation, err = p.planStatic(ctx, problem, continuation, w); err != nil {
+			continuation, err = p.planStatic(ctx, problem, continuation, w)
+			if err != nil {
 				return fmt.Errorf("in period %d, %w", t, err)
 			}
 		}

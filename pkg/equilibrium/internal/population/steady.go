@@ -57,7 +57,8 @@ func (b *Block) Steady(ctx context.Context, inputs []float64, near *Steady) (*St
 	if err != nil {
 		return nil, err
 	}
-	if s.growth, err = s.findGrowth(); err != nil {
+	s.growth, err = s.findGrowth()
+	if err != nil {
 		return nil, err
 	}
 	s.shares = make([]float64, len(s.totals))
@@ -171,10 +172,12 @@ func (l *lives) findStationary(ctx context.Context, near *lives, policy *househo
 			continuation = slices.Clone(near.continuation[0])
 		}
 	}
-	if continuation, err = p.FixedPoint(ctx, continuation, tolerance, policy); err != nil {
+	continuation, err = p.FixedPoint(ctx, continuation, tolerance, policy)
+	if err != nil {
 		return err
 	}
-	if mass, err = policy.Stationary(ctx, mass, tolerance); err != nil {
+	mass, err = policy.Stationary(ctx, mass, tolerance)
+	if err != nil {
 		return err
 	}
 	l.continuation[0], l.continuation[1] = continuation, continuation

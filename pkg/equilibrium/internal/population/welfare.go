@@ -59,10 +59,12 @@ func (s *Steady) withValues(ctx context.Context) (base, richer *lives, err error
 	if s.richer != nil {
 		return s.base, s.richer, nil
 	}
-	if base, err = s.block.live(ctx, s.inputs, 1, s.lives, true); err != nil {
+	base, err = s.block.live(ctx, s.inputs, 1, s.lives, true)
+	if err != nil {
 		return nil, nil, err
 	}
-	if richer, err = s.block.live(ctx, s.inputs, 1+scaleStep, base, true); err != nil {
+	richer, err = s.block.live(ctx, s.inputs, 1+scaleStep, base, true)
+	if err != nil {
 		return nil, nil, err
 	}
 	s.base, s.richer = base, richer
@@ -87,7 +89,8 @@ func (s *Steady) Welfare(ctx context.Context, inputs [][]float64, end []float64,
 	outlivePath := s.problem().Forever || slices.Max(cohorts)+s.problem().stages() > len(inputs)
 	if outlivePath && !slices.Equal(end, s.inputs) {
 		path.end.inputs = end
-		if path.end.lives, err = s.block.live(ctx, end, 1, base, true); err != nil {
+		path.end.lives, err = s.block.live(ctx, end, 1, base, true)
+		if err != nil {
 			return nil, err
 		}
 	}
