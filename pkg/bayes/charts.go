@@ -88,7 +88,7 @@ func kernelDensity(sorted []float64, effective float64, prior Prior) (density fu
 	}, quantile(0.001) - 2*width, quantile(0.999) + 2*width
 }
 
-// TraceChart draws each chain's course, for the named parameters or else the first 12.
+// TraceChart draws each chain's trace, for the named parameters or else the first 12.
 // Chains that have mixed cover one band, with no drift.
 func (r *Result) TraceChart(names ...string) *chart.Chart {
 	if r.chains == nil {

@@ -12,24 +12,24 @@ import (
 	"github.com/hearth-econ/hearth/internal/work"
 )
 
-// A place says whether the posterior has a curvature in one parameter.
-type place int
+// A boundary says whether the posterior has a curvature in one parameter.
+type boundary int
 
 const (
-	inside  place = iota
-	onBound       // of the prior
-	onEdge        // of the values at which the model has a solution
-	onLevel       // where the posterior does not change
+	inside    boundary = iota
+	onBound            // of the prior
+	onEdge             // of the values at which the model has a solution
+	onPlateau          // where the posterior does not change
 )
 
-// A summit is the best point so far, with the posterior's shape around it.
-type summit struct {
-	x      []float64
-	height float64
-	// rise is the gain that a Newton step promises.
-	rise    float64
-	settled bool
-	places  []place
+// A mode is the best point so far, with the posterior's shape around it.
+type mode struct {
+	x            []float64
+	logPosterior float64
+	// predictedGain is the gain that a Newton step promises.
+	predictedGain float64
+	converged     bool
+	boundaries    []boundary
 	// steps are the differences that lower the log posterior by about 1e-4.
 	steps []float64
 	// hessian is that of minus the log posterior in the free parameters, in units of their steps.
@@ -44,13 +44,13 @@ type summit struct {
 const wantedDrop = 1e-4
 
 // findStep looks for a step in one parameter that lowers the log posterior by about wantedDrop.
-func (p *Problem) findStep(ctx context.Context, x []float64, height float64, j int) (float64, place) {
+func (p *Problem) findStep(ctx context.Context, x []float64, logDensity float64, j int) (float64, boundary) {
 	prior := p.Parameters[j].Prior
 	low, high := prior.limits()
 	width := prior.width(x[j])
 	step, blocked := 1e-3*width, inside
 	for range 30 {
-		drop := height - (p.height(ctx, moved(x, j, step))+p.height(ctx, moved(x, j, -step)))/2
+		drop := logDensity - (p.logDensity(ctx, moved(x, j, step))+p.logDensity(ctx, moved(x, j, -step)))/2
 		switch size := math.Abs(drop); {
 		case !finite.Is(drop):
 			blocked = onEdge
@@ -62,14 +62,14 @@ func (p *Problem) findStep(ctx context.Context, x []float64, height float64, j i
 				return step, blocked
 			}
 		case blocked != inside && size < wantedDrop/100:
-			if size < 1e-12*max(1, math.Abs(height)) && step > 0.01*width {
-				return step, onLevel
+			if size < 1e-12*max(1, math.Abs(logDensity)) && step > 0.01*width {
+				return step, onPlateau
 			}
 			return step, blocked
 		case size < 4*wantedDrop && (size > wantedDrop/4 || blocked != inside):
 			return step, inside
 		case step > 1e6*width:
-			return width, onLevel
+			return width, onPlateau
 		default:
 			step *= min(10, math.Sqrt(wantedDrop/size))
 		}
@@ -78,54 +78,54 @@ func (p *Problem) findStep(ctx context.Context, x []float64, height float64, j i
 }
 
 // measure finds the Hessian by central differences, each sized to its parameter, unless one is given.
-func (p *Problem) measure(ctx context.Context, x []float64, given [][]float64) (*summit, error) {
-	top := &summit{x: x, height: p.height(ctx, x), steps: make([]float64, len(x)), places: make([]place, len(x))}
+func (p *Problem) measure(ctx context.Context, x []float64, given [][]float64) (*mode, error) {
+	best := &mode{x: x, logPosterior: p.logDensity(ctx, x), steps: make([]float64, len(x)), boundaries: make([]boundary, len(x))}
 	err := work.Each(ctx, len(x), func(_, j int) error {
-		top.steps[j], top.places[j] = p.findStep(ctx, x, top.height, j)
+		best.steps[j], best.boundaries[j] = p.findStep(ctx, x, best.logPosterior, j)
 		return nil
 	})
-	top.listFree()
-	n := len(top.free)
+	best.listFree()
+	n := len(best.free)
 	if err != nil || n == 0 {
-		return top, err
+		return best, err
 	}
 	// The drop along a pair of parameters, less that along each, gives their cross derivative.
 	drops, err := work.Map(ctx, n*n, func(ctx context.Context, k int) (float64, error) {
-		i, j := top.free[k/n], top.free[k%n]
+		i, j := best.free[k/n], best.free[k%n]
 		if i > j || given != nil {
 			return 0, nil
 		}
-		drop := 2 * top.height
+		drop := 2 * best.logPosterior
 		for _, sign := range []float64{1, -1} {
-			point := moved(x, i, sign*top.steps[i])
-			point[j] = x[j] + sign*top.steps[j]
-			drop -= p.height(ctx, point)
+			point := moved(x, i, sign*best.steps[i])
+			point[j] = x[j] + sign*best.steps[j]
+			drop -= p.logDensity(ctx, point)
 		}
 		return drop, nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	top.hessian = mat.NewSymDense(n, nil)
+	best.hessian = mat.NewSymDense(n, nil)
 	for i := range n {
-		top.hessian.SetSym(i, i, drops[i*n+i])
+		best.hessian.SetSym(i, i, drops[i*n+i])
 		for j := i + 1; j < n; j++ {
-			top.hessian.SetSym(i, j, (drops[i*n+j]-drops[i*n+i]-drops[j*n+j])/2)
+			best.hessian.SetSym(i, j, (drops[i*n+j]-drops[i*n+i]-drops[j*n+j])/2)
 		}
 		for j := i; j < n && given != nil; j++ {
-			a, b := top.free[i], top.free[j]
-			top.hessian.SetSym(i, j, given[a][b]*top.steps[a]*top.steps[b])
+			a, b := best.free[i], best.free[j]
+			best.hessian.SetSym(i, j, given[a][b]*best.steps[a]*best.steps[b])
 		}
 	}
-	top.invert()
-	if top.root != nil {
-		_, err = p.newtonStep(ctx, top)
+	best.invert()
+	if best.root != nil {
+		_, err = p.newtonStep(ctx, best)
 	}
-	return top, err
+	return best, err
 }
 
-func (s *summit) listFree() {
-	for j, where := range s.places {
+func (s *mode) listFree() {
+	for j, where := range s.boundaries {
 		if where == inside {
 			s.free = append(s.free, j)
 		}
@@ -133,7 +133,7 @@ func (s *summit) listFree() {
 }
 
 // invert sets root, or else ridge.
-func (s *summit) invert() {
+func (s *mode) invert() {
 	n := len(s.free)
 	var eigen mat.EigenSym
 	if !finite.All(s.hessian.RawSymmetric().Data...) || !eigen.Factorize(s.hessian, true) {
@@ -159,38 +159,38 @@ func (s *summit) invert() {
 }
 
 // newtonStep also sets the rise that the step promises.
-func (p *Problem) newtonStep(ctx context.Context, top *summit) ([]float64, error) {
+func (p *Problem) newtonStep(ctx context.Context, best *mode) ([]float64, error) {
 	var points [][]float64
-	for _, j := range top.free {
-		points = append(points, moved(top.x, j, top.steps[j]/10), moved(top.x, j, -top.steps[j]/10))
+	for _, j := range best.free {
+		points = append(points, moved(best.x, j, best.steps[j]/10), moved(best.x, j, -best.steps[j]/10))
 	}
-	heights, err := p.heights(ctx, points)
+	logDensities, err := p.logDensities(ctx, points)
 	if err != nil {
 		return nil, err
 	}
-	gradient := mat.NewVecDense(len(top.free), nil)
-	for k, j := range top.free {
-		gradient.SetVec(k, 5*(heights[2*k]-heights[2*k+1])/top.steps[j])
+	gradient := mat.NewVecDense(len(best.free), nil)
+	for k, j := range best.free {
+		gradient.SetVec(k, 5*(logDensities[2*k]-logDensities[2*k+1])/best.steps[j])
 	}
-	step := make([]float64, len(top.x))
-	if !finite.All(heights...) { // the last step has reached a bound, so the curvature is out of date
-		top.rise = inf
+	step := make([]float64, len(best.x))
+	if !finite.All(logDensities...) { // the last step has reached a bound, so the curvature is out of date
+		best.predictedGain = inf
 		return step, nil
 	}
 	var standard, move mat.VecDense
-	standard.MulVec(top.root.T(), gradient)
-	move.MulVec(top.root, &standard)
-	for k, j := range top.free {
+	standard.MulVec(best.root.T(), gradient)
+	move.MulVec(best.root, &standard)
+	for k, j := range best.free {
 		step[j] = move.AtVec(k)
 	}
-	top.rise = mat.Dot(&standard, &standard) / 2
+	best.predictedGain = mat.Dot(&standard, &standard) / 2
 	return step, nil
 }
 
-// encode lists the summit's numbers, for a checkpoint.
-func (s *summit) encode() []float64 {
-	values := slices.Concat([]float64{s.height, s.rise}, s.x, s.steps)
-	for _, where := range s.places {
+// encode lists the mode's numbers, for a checkpoint.
+func (s *mode) encode() []float64 {
+	values := slices.Concat([]float64{s.logPosterior, s.predictedGain}, s.x, s.steps)
+	for _, where := range s.boundaries {
 		values = append(values, float64(where))
 	}
 	if s.hessian != nil {
@@ -199,10 +199,10 @@ func (s *summit) encode() []float64 {
 	return values
 }
 
-func decodeSummit(values []float64, n int) *summit {
-	s := &summit{height: values[0], rise: values[1], x: slices.Clone(values[2 : 2+n]), steps: values[2+n : 2+2*n]}
+func decodeMode(values []float64, n int) *mode {
+	s := &mode{logPosterior: values[0], predictedGain: values[1], x: slices.Clone(values[2 : 2+n]), steps: values[2+n : 2+2*n]}
 	for _, where := range values[2+2*n : 2+3*n] {
-		s.places = append(s.places, place(where))
+		s.boundaries = append(s.boundaries, boundary(where))
 	}
 	s.listFree()
 	if len(s.free) > 0 {

@@ -118,7 +118,7 @@ func shortest(sorted []float64, share float64) (low, high float64) {
 func (c *chains) harmonicMean(mean []float64) float64 {
 	n, count := len(mean), 0.0
 	covariance, gap := mat.NewSymDense(n, nil), mat.NewVecDense(n, nil)
-	each := func(visit func(height float64)) {
+	each := func(visit func(logDensity float64)) {
 		for _, rows := range c.rows {
 			for row := range slices.Chunk(rows, c.width) {
 				floats.SubTo(gap.RawVector().Data, row[:n], mean)
@@ -138,11 +138,11 @@ func (c *chains) harmonicMean(mean []float64) float64 {
 	root, constant := mat.NewTriDense(n, mat.Upper, nil), -(float64(n)*math.Log(2*math.Pi)+factors.LogDet())/2
 	factors.UTo(root)
 	var tenths [10][]float64 // the log ratios of weight to posterior, by how far out the draw lies
-	each(func(height float64) {
+	each(func(logDensity float64) {
 		blas64.Trsv(blas.Trans, root.RawTriangular(), gap.RawVector())
 		distance := mat.Dot(gap, gap)
 		tenth := min(9, int(10*mathext.GammaIncReg(float64(n)/2, distance/2)))
-		tenths[tenth] = append(tenths[tenth], constant-distance/2-height)
+		tenths[tenth] = append(tenths[tenth], constant-distance/2-logDensity)
 	})
 	sum, estimate := -inf, 0.0
 	for k, ratios := range tenths[:9] {

@@ -54,20 +54,20 @@ func Estimate(ctx context.Context, problem Problem, settings Settings) (_ *Resul
 	}
 	defer func() { err = cmp.Or(err, finish()) }()
 
-	top, err := problem.findMode(trials, start, settings)
+	best, err := problem.findMode(trials, start, settings)
 	if err != nil {
 		return nil, err
 	}
-	r.describeMode(&problem, top)
+	r.describeMode(&problem, best)
 	if settings.Draws > 0 {
-		r.chains, err = problem.sample(trials, top, settings)
+		r.chains, err = problem.sample(trials, best, settings)
 		if err != nil {
 			return nil, err
 		}
 		err = r.describeDraws(trials, &problem)
-	} else if !top.settled && r.searched {
+	} else if !best.converged && r.searched {
 		err = fmt.Errorf("the search for the mode %w: the log posterior was still rising, at %.4f; start again from that point, or tighten the priors",
-			optimize.ErrNotConverged, top.height)
+			optimize.ErrNotConverged, best.logPosterior)
 	}
 	for _, warning := range r.Warnings {
 		warn.Doubt(ctx, "%s", warning)
@@ -96,52 +96,52 @@ func (r *Result) begin(ctx context.Context, p *Problem, start []float64) (identi
 		identity += fmt.Sprintf("%q %v ", parameter.Name, []float64{float64(parameter.Prior.family), parameter.Prior.mean, parameter.Prior.sd,
 			parameter.Prior.low, parameter.Prior.high, parameter.Prior.lower, parameter.Prior.upper})
 	}
-	heights, err := p.heights(ctx, [][]float64{other})
-	return fmt.Sprintf("bayes 1 %s %v %.10g %.10g", identity, start, r.startPosterior, heights), err
+	logDensities, err := p.logDensities(ctx, [][]float64{other})
+	return fmt.Sprintf("bayes 1 %s %v %.10g %.10g", identity, start, r.startPosterior, logDensities), err
 }
 
 func (r *Result) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-func (r *Result) describeMode(p *Problem, top *summit) {
-	n := len(top.x)
-	r.Mode, r.LogPosterior, r.LogLikelihood = top.x, top.height, top.height-p.logPrior(top.x)
+func (r *Result) describeMode(p *Problem, best *mode) {
+	n := len(best.x)
+	r.Mode, r.LogPosterior, r.LogLikelihood = best.x, best.logPosterior, best.logPosterior-p.logPrior(best.x)
 	r.SD, r.LogMarginalLaplace, r.LogMarginalHarmonic = slices.Repeat([]float64{math.NaN()}, n), math.NaN(), math.NaN()
 	switch {
-	case !r.searched && top.rise > 0.1 && top.root != nil:
-		r.warn("The values taken for the mode are not at it: a Newton step would raise the log posterior by about %.3g.", top.rise)
-	case !r.searched && top.root == nil && len(top.free) > 0:
+	case !r.searched && best.predictedGain > 0.1 && best.root != nil:
+		r.warn("The values taken for the mode are not at it: a Newton step would raise the log posterior by about %.3g.", best.predictedGain)
+	case !r.searched && best.root == nil && len(best.free) > 0:
 		r.warn("The values taken for the mode are not at a peak of the posterior, so there are no standard deviations.")
-	case r.searched && !top.settled:
+	case r.searched && !best.converged:
 		r.warn("The search for the mode did not converge, so the column mode has only the best point found.")
 	}
-	for kind, warning := range map[place]string{
-		onBound: "On a bound, and so without a standard deviation: %s.",
-		onEdge:  "At the edge of the values for which the model has a solution, and so without a standard deviation: %s.",
-		onLevel: "Neither the data nor the priors determine %s.",
+	for kind, warning := range map[boundary]string{
+		onBound:   "On a bound, and so without a standard deviation: %s.",
+		onEdge:    "At the edge of the values for which the model has a solution, and so without a standard deviation: %s.",
+		onPlateau: "Neither the data nor the priors determine %s.",
 	} {
-		if names := r.where(func(j int) bool { return top.places[j] == kind }); names != "" {
+		if names := r.where(func(j int) bool { return best.boundaries[j] == kind }); names != "" {
 			r.warn(warning, names)
 		}
 	}
 	slices.Sort(r.Warnings)
-	if top.root == nil {
-		if len(top.free) > 0 && r.searched {
+	if best.root == nil {
+		if len(best.free) > 0 && r.searched {
 			r.warn("The posterior does not fall in every direction from the mode, above all not along %s, so there are no standard deviations; "+
-				"the data may not tell these apart.", r.where(func(j int) bool { return slices.Contains(top.ridge, j) }))
+				"the data may not tell these apart.", r.where(func(j int) bool { return slices.Contains(best.ridge, j) }))
 		}
 		return
 	}
 	logRoot := 0.0
-	for k, j := range top.free {
-		r.SD[j] = floats.Norm(top.root.RawRowView(k), 2)
-		logRoot += math.Log(math.Abs(top.root.At(k, k)))
+	for k, j := range best.free {
+		r.SD[j] = floats.Norm(best.root.RawRowView(k), 2)
+		logRoot += math.Log(math.Abs(best.root.At(k, k)))
 	}
-	if len(top.free) < n || !p.proper() {
+	if len(best.free) < n || !p.proper() {
 		return
 	}
-	r.LogMarginalLaplace = top.height + float64(n)/2*math.Log(2*math.Pi) + logRoot
+	r.LogMarginalLaplace = best.logPosterior + float64(n)/2*math.Log(2*math.Pi) + logRoot
 	for _, parameter := range p.Parameters {
 		r.kept += math.Log(parameter.Prior.kept())
 	}

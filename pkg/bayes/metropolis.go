@@ -72,7 +72,7 @@ func (s *sampler) advance(ctx context.Context, visit func(chain, i int, m move))
 		inputs[k] = slices.Concat([]float64{float64(k), float64(s.stretches), s.scale, mat.Sum(s.root)}, end)
 	}
 	outputs, err := saved(ctx, "metropolis", inputs, func(ctx context.Context, input []float64) ([]float64, error) {
-		return s.walk(ctx, int(input[0]), input[4:])
+		return s.runChain(ctx, int(input[0]), input[4:])
 	})
 	if err != nil {
 		return err
@@ -106,19 +106,19 @@ func (s *sampler) propose(random *rand.Rand, from []float64, scale float64) []fl
 	return x
 }
 
-// walk lists the outcome of each proposal, followed by the point unless it was merely rejected.
-func (s *sampler) walk(ctx context.Context, chain int, at []float64) (record []float64, _ error) {
+// runChain lists the outcome of each proposal, followed by the point unless it was merely rejected.
+func (s *sampler) runChain(ctx context.Context, chain int, at []float64) (record []float64, _ error) {
 	random := numeric.Stream(work.Seed(ctx), chain, s.stretches)
 	for range stretch {
 		x, threshold := s.propose(random, at, s.scale), -random.ExpFloat64()
-		height, err := s.logPosterior(ctx, x)
-		x = append(x, height)
+		logDensity, err := s.logPosterior(ctx, x)
+		x = append(x, logDensity)
 		switch {
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case err != nil:
 			record = append(append(record, unsolved), x...)
-		case height-at[len(at)-1] > threshold:
+		case logDensity-at[len(at)-1] > threshold:
 			at, record = x, append(append(record, accepted), x...)
 		default:
 			record = append(record, rejected)
@@ -128,37 +128,37 @@ func (s *sampler) walk(ctx context.Context, chain int, at []float64) (record []f
 }
 
 // scatter starts the chains further apart than the posterior's own draws are, so that R-hat can tell.
-func (s *sampler) scatter(ctx context.Context, top *summit, count int) (err error) {
+func (s *sampler) scatter(ctx context.Context, best *mode, count int) (err error) {
 	inputs := make([][]float64, count)
 	for k := range inputs {
-		inputs[k] = append([]float64{float64(k)}, top.x...)
+		inputs[k] = append([]float64{float64(k)}, best.x...)
 	}
 	s.ends, err = saved(ctx, "start", inputs, func(ctx context.Context, input []float64) ([]float64, error) {
 		random := numeric.Stream(work.Seed(ctx), int(input[0]))
 		for scale := 2.0; scale > 1e-3; scale *= 0.95 {
-			x := s.propose(random, top.x, scale)
-			if height := s.height(ctx, x); height > top.height-10*float64(len(x))-20 {
-				return append(x, height), nil
+			x := s.propose(random, best.x, scale)
+			if logDensity := s.logDensity(ctx, x); logDensity > best.logPosterior-10*float64(len(x))-20 {
+				return append(x, logDensity), nil
 			}
 		}
-		return append(slices.Clone(top.x), top.height), ctx.Err()
+		return append(slices.Clone(best.x), best.logPosterior), ctx.Err()
 	})
 	return err
 }
 
 // firstRoot is that of the covariance at the mode, with a guess for each parameter that has none.
-func (p *Problem) firstRoot(top *summit) *mat.Dense {
-	root := mat.NewDense(len(top.x), len(top.x), nil)
+func (p *Problem) firstRoot(best *mode) *mat.Dense {
+	root := mat.NewDense(len(best.x), len(best.x), nil)
 	for j, parameter := range p.Parameters {
-		root.Set(j, j, parameter.Prior.width(top.x[j])/30)
-		if top.places[j] == inside {
-			root.Set(j, j, top.steps[j]/math.Sqrt(2*wantedDrop))
+		root.Set(j, j, parameter.Prior.width(best.x[j])/30)
+		if best.boundaries[j] == inside {
+			root.Set(j, j, best.steps[j]/math.Sqrt(2*wantedDrop))
 		}
 	}
-	for k, j := range top.free {
-		for l, i := range top.free {
-			if top.root != nil {
-				root.Set(j, i, top.root.At(k, l))
+	for k, j := range best.free {
+		for l, i := range best.free {
+			if best.root != nil {
+				root.Set(j, i, best.root.At(k, l))
 			}
 		}
 	}
@@ -219,16 +219,16 @@ func lowerRoot(covariance *mat.SymDense) *mat.Dense {
 // usualScale is the best for a normal posterior (Roberts, Gelman and Gilks, 1997).
 func usualScale(n int) float64 { return 2.38 / math.Sqrt(float64(n)) }
 
-func (p *Problem) sample(ctx context.Context, top *summit, settings Settings) (*chains, error) {
-	n, total := len(top.x), (settings.Draws+stretch-1)/stretch
+func (p *Problem) sample(ctx context.Context, best *mode, settings Settings) (*chains, error) {
+	n, total := len(best.x), (settings.Draws+stretch-1)/stretch
 	bar := progress.Start("Drawing from the posterior", total)
 	defer bar.Done()
-	s := &sampler{Problem: p, root: p.firstRoot(top), scale: usualScale(n)}
-	if err := s.scatter(ctx, top, settings.Chains); err != nil {
+	s := &sampler{Problem: p, root: p.firstRoot(best), scale: usualScale(n)}
+	if err := s.scatter(ctx, best, settings.Chains); err != nil {
 		return nil, err
 	}
 	// Where the mode has no full curvature, the proposal's shape is learnt from the chains.
-	for window := 1; window <= 5 && (top.root == nil || len(top.free) < n); window++ {
+	for window := 1; window <= 5 && (best.root == nil || len(best.free) < n); window++ {
 		draws, err := s.tune(ctx, window*(4+n/4), bar)
 		if err != nil {
 			return nil, err

@@ -15,15 +15,15 @@ import (
 
 // findMode takes turns at a quasi-Newton search and at Newton's method, until the
 // curvature shows that nothing is left to gain or a whole round gains nothing.
-func (p *Problem) findMode(ctx context.Context, x []float64, settings Settings) (*summit, error) {
+func (p *Problem) findMode(ctx context.Context, x []float64, settings Settings) (*mode, error) {
 	const mostRounds = 20
 	bar := progress.Start("Finding the mode", 0)
 	defer bar.Done()
-	top := &summit{x: x, height: -inf}
+	best := &mode{x: x, logPosterior: -inf}
 	for round := range mostRounds {
-		before := top.height
-		stalled := round > 0 && (top.root == nil || slices.Contains(top.places, onEdge))
-		values, err := saved(ctx, fmt.Sprint("mode ", round, settings.NoSearch, settings.Hessian), [][]float64{top.x}, func(ctx context.Context, x []float64) ([]float64, error) {
+		before := best.logPosterior
+		stalled := round > 0 && (best.root == nil || slices.Contains(best.boundaries, onEdge))
+		values, err := saved(ctx, fmt.Sprint("mode ", round, settings.NoSearch, settings.Hessian), [][]float64{best.x}, func(ctx context.Context, x []float64) ([]float64, error) {
 			next, err := p.round(ctx, x, settings, stalled, bar)
 			if err != nil {
 				return nil, err
@@ -33,22 +33,22 @@ func (p *Problem) findMode(ctx context.Context, x []float64, settings Settings) 
 		if err != nil {
 			return nil, err
 		}
-		top = decodeSummit(values[0], len(x))
-		top.settled = top.root != nil && top.rise < 1e-5 && !slices.Contains(top.places, onEdge) || top.height-before < 1e-4
+		best = decodeMode(values[0], len(x))
+		best.converged = best.root != nil && best.predictedGain < 1e-5 && !slices.Contains(best.boundaries, onEdge) || best.logPosterior-before < 1e-4
 		for j, parameter := range p.Parameters { // a parameter that runs off stops only where numbers end
-			if parameter.Prior.family == flat && math.Abs(top.x[j]) > 1e30*parameter.Prior.a {
-				top.settled = false
-				return top, nil
+			if parameter.Prior.family == flat && math.Abs(best.x[j]) > 1e30*parameter.Prior.a {
+				best.converged = false
+				return best, nil
 			}
 		}
-		if top.settled || settings.NoSearch {
+		if best.converged || settings.NoSearch {
 			break
 		}
 	}
-	return top, nil
+	return best, nil
 }
 
-func (p *Problem) round(ctx context.Context, x []float64, settings Settings, stalled bool, bar *progress.Bar) (*summit, error) {
+func (p *Problem) round(ctx context.Context, x []float64, settings Settings, stalled bool, bar *progress.Bar) (*mode, error) {
 	if settings.NoSearch {
 		return p.measure(ctx, x, settings.Hessian)
 	}
@@ -64,11 +64,11 @@ func (p *Problem) round(ctx context.Context, x []float64, settings Settings, sta
 		}
 	}
 	bar.Status("measuring the curvature")
-	top, err := p.measure(ctx, x, nil)
+	best, err := p.measure(ctx, x, nil)
 	if err != nil {
 		return nil, err
 	}
-	return top, p.polish(ctx, top)
+	return best, p.polish(ctx, best)
 }
 
 // unbounded maps a parameter's values to the whole line, and back.
@@ -123,7 +123,7 @@ func (p *Problem) search(ctx context.Context, from []float64, method optimize.Me
 		}
 		return x
 	}
-	// around gives the heights at w, and then a step away along each coordinate in each direction.
+	// around gives the log posterior at w, and then a step away along each coordinate in each direction.
 	around := func(ctx context.Context, w []float64, steps ...float64) ([]float64, error) {
 		points := [][]float64{point(w)}
 		for _, step := range steps {
@@ -131,7 +131,7 @@ func (p *Problem) search(ctx context.Context, from []float64, method optimize.Me
 				points = append(points, point(moved(w, j, step)))
 			}
 		}
-		return p.heights(ctx, points)
+		return p.logDensities(ctx, points)
 	}
 	start := slices.Repeat([]float64{origin}, n)
 	const probe, step = 1e-3, 1e-5
@@ -148,26 +148,26 @@ func (p *Problem) search(ctx context.Context, from []float64, method optimize.Me
 	result, _ := optimize.Minimize(ctx, optimize.Problem{
 		Start: start, Noise: 1e-4,
 		Loss: func(ctx context.Context, w []float64) (float64, error) {
-			height := p.height(ctx, point(w))
-			return lossAtStart + near[0] - height + 0*height, nil
+			logDensity := p.logDensity(ctx, point(w))
+			return lossAtStart + near[0] - logDensity + 0*logDensity, nil
 		},
 		Derivatives: func(ctx context.Context, w []float64) ([][]float64, error) {
-			heights, err := around(ctx, w, step)
+			logDensities, err := around(ctx, w, step)
 			if err != nil {
 				return nil, err
 			}
-			bar.Status("log posterior %.4f", heights[0])
+			bar.Status("log posterior %.4f", logDensities[0])
 			gradient := make([]float64, n)
 			for j := range gradient {
-				gradient[j] = (heights[0] - heights[1+j]) / step
+				gradient[j] = (logDensities[0] - logDensities[1+j]) / step
 				if !finite.Is(gradient[j]) { // at an edge, only a move away from it counts
-					gradient[j] = max(0, (p.height(ctx, point(moved(w, j, -step)))-heights[0])/step)
+					gradient[j] = max(0, (p.logDensity(ctx, point(moved(w, j, -step)))-logDensities[0])/step)
 				}
 			}
 			return [][]float64{gradient}, nil
 		},
 	}, method)
-	if result == nil || len(result.X) != n || !(p.height(ctx, point(result.X)) > p.height(ctx, from)) {
+	if result == nil || len(result.X) != n || !(p.logDensity(ctx, point(result.X)) > p.logDensity(ctx, from)) {
 		return from, ctx.Err()
 	}
 	return point(result.X), ctx.Err()
@@ -175,41 +175,41 @@ func (p *Problem) search(ctx context.Context, from []float64, method optimize.Me
 
 // polish takes Newton steps at the measured curvature, and settles each parameter that
 // is near a bound on it or away from it. It leaves in rise what a new round may gain.
-func (p *Problem) polish(ctx context.Context, top *summit) error {
-	measured := top.height
+func (p *Problem) polish(ctx context.Context, best *mode) error {
+	measured := best.logPosterior
 	try := func(x []float64) bool {
 		for j, parameter := range p.Parameters {
 			low, high := parameter.Prior.limits()
 			x[j] = min(max(x[j], low), high)
 		}
-		height := p.height(ctx, x)
-		if !(height > top.height) {
+		logDensity := p.logDensity(ctx, x)
+		if !(logDensity > best.logPosterior) {
 			return false
 		}
-		top.x, top.height = x, height
+		best.x, best.logPosterior = x, logDensity
 		return true
 	}
 	for j, parameter := range p.Parameters {
-		for share := 1e-7; share < 1 && top.places[j] != inside; share *= 10 {
-			step := share * parameter.Prior.width(top.x[j])
-			_ = try(moved(top.x, j, step)) || try(moved(top.x, j, -step))
+		for share := 1e-7; share < 1 && best.boundaries[j] != inside; share *= 10 {
+			step := share * parameter.Prior.width(best.x[j])
+			_ = try(moved(best.x, j, step)) || try(moved(best.x, j, -step))
 		}
 	}
-	for steps := 0; steps < 20 && top.root != nil; steps++ {
-		step, err := p.newtonStep(ctx, top)
+	for steps := 0; steps < 20 && best.root != nil; steps++ {
+		step, err := p.newtonStep(ctx, best)
 		if err != nil {
 			return err
 		}
 		share := 1.0
-		for share > 0.01 && top.rise > 1e-10 && !try(floats.AddScaledTo(make([]float64, len(step)), top.x, share, step)) {
+		for share > 0.01 && best.predictedGain > 1e-10 && !try(floats.AddScaledTo(make([]float64, len(step)), best.x, share, step)) {
 			share /= 2
 		}
-		if share <= 0.01 || top.rise < 1e-8 {
+		if share <= 0.01 || best.predictedGain < 1e-8 {
 			break
 		}
 	}
-	if top.height-measured > 1e-4 { // the curvature was measured elsewhere
-		top.rise = max(top.rise, top.height-measured)
+	if best.logPosterior-measured > 1e-4 { // the curvature was measured elsewhere
+		best.predictedGain = max(best.predictedGain, best.logPosterior-measured)
 	}
 	return ctx.Err()
 }

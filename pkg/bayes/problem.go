@@ -165,15 +165,15 @@ func (p *Problem) logPosterior(ctx context.Context, x []float64) (float64, error
 	return likelihood + prior, nil
 }
 
-// height is the log posterior, for a search that only needs to avoid failures.
-func (p *Problem) height(ctx context.Context, x []float64) float64 {
+// logDensity is the log posterior, for a search that only needs to avoid failures.
+func (p *Problem) logDensity(ctx context.Context, x []float64) float64 {
 	value, _ := p.logPosterior(ctx, x)
 	return value
 }
 
-// heights evaluates many points on the context's workers.
-func (p *Problem) heights(ctx context.Context, points [][]float64) ([]float64, error) {
-	return work.Map(ctx, len(points), func(ctx context.Context, i int) (float64, error) { return p.height(ctx, points[i]), nil })
+// logDensities evaluates many points on the context's workers.
+func (p *Problem) logDensities(ctx context.Context, points [][]float64) ([]float64, error) {
+	return work.Map(ctx, len(points), func(ctx context.Context, i int) (float64, error) { return p.logDensity(ctx, points[i]), nil })
 }
 
 // proper reports whether every prior is a distribution.

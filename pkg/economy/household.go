@@ -186,7 +186,7 @@ func (h *household) utility(j int, s State) lifecycle.Utility {
 	}
 	return lifecycle.Utility{
 		Price: 1 + h.ChildGoods*children, Services: services / (1 + h.ChildSpace*children),
-		Bonus: h.joy(j, s), Discount: h.discount(s),
+		Bonus: h.childUtility(j, s), Discount: h.discount(s),
 	}
 }
 

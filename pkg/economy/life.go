@@ -89,21 +89,21 @@ func (p *Params) staying(j int) float64 {
 
 func (p *Params) atHome(j int, s State) float64 { return float64(s.Children) * p.staying(j) }
 
-// joy is the utility of having had children. Once they have all left they affect no choice, so the
+// childUtility is the utility of having had children. Once they have all left they affect no choice, so the
 // last period with them counts the joy of the rest of life too, and the state forgets them.
-func (p *Params) joy(j int, s State) float64 {
-	joy := p.ChildUtility * math.Log1p(float64(s.Children))
+func (p *Params) childUtility(j int, s State) float64 {
+	childUtility := p.ChildUtility * math.Log1p(float64(s.Children))
 	if s.College {
-		joy *= p.CollegeChildUtility
+		childUtility *= p.CollegeChildUtility
 	}
-	if joy == 0 || p.staying(j+1) > 0 {
-		return joy
+	if childUtility == 0 || p.staying(j+1) > 0 {
+		return childUtility
 	}
 	periods := 0.0
 	for later := p.periods() - 1; later >= j; later-- {
 		periods = 1 + p.discount(s)*p.survival(later)*periods
 	}
-	return joy * periods
+	return childUtility * periods
 }
 
 func (p *Params) size(home Home) float64 {

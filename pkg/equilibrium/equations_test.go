@@ -12,6 +12,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/warn"
 	eq "github.com/hearth-econ/hearth/pkg/equilibrium"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
 func must[T any](value T, err error) T { return testenv.Must(value, err) }
@@ -189,7 +190,7 @@ func TestAFailedTransitionNamesItsMarketAndPeriodAndKeepsThePath(t *testing.T) {
 	_, err := steady.Path(t.Context(), eq.Experiment{Shocks: []eq.Shock{eq.Schedule("demand", 1, 1, 1, -1, 1)}, Periods: 8})
 	testenv.WantError(t, err, "fish", "period 3")
 	var failure *eq.ConvergenceError
-	if !errors.As(err, &failure) || failure.Equation != "fish" || failure.Period != 3 {
+	if !errors.As(err, &failure) || failure.Equation != "fish" || failure.Period != 3 || !errors.Is(err, optimize.ErrNotConverged) {
 		t.Fatalf("the error is %#v", err)
 	}
 	wantDoubt(t, failure.Last.Frame(), "no equilibrium")

@@ -1,10 +1,12 @@
 package equilibrium
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
 	"github.com/hearth-econ/hearth/pkg/equilibrium/internal/newton"
+	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
 // ConvergenceError reports a steady state or a transition whose markets did not clear.
@@ -30,8 +32,13 @@ func (e *ConvergenceError) Error() string {
 		what, e.Equation, e.Residual, when, e.Iterations, e.Tolerance, e.advice)
 }
 
-// Unwrap returns what stopped the search, such as context.Canceled.
-func (e *ConvergenceError) Unwrap() error { return e.cause }
+// Unwrap returns the context's error if that stopped the search, and otherwise optimize.ErrNotConverged.
+func (e *ConvergenceError) Unwrap() error {
+	if errors.Is(e.cause, context.Canceled) || errors.Is(e.cause, context.DeadlineExceeded) {
+		return e.cause
+	}
+	return optimize.ErrNotConverged
+}
 
 // explain words a failure of Newton's method in the model's terms, and says what to try.
 func explain(err error, unknowns, targets []string, remedy string) string {

@@ -13,14 +13,14 @@ import (
 
 // Transition is a [*Path] or a [*Response].
 type Transition interface {
-	// course gives the path of every variable, and the doubts about it.
-	course() (*Path, []string)
+	// inLevels gives the path of every variable, and the doubts about it.
+	inLevels() (*Path, []string)
 }
 
-func (p *Path) course() (*Path, []string) { return p, p.audit().doubts }
+func (p *Path) inLevels() (*Path, []string) { return p, p.audit().doubts }
 
-// course puts the response in levels, as a path that ends at its long run.
-func (r *Response) course() (*Path, []string) {
+// inLevels puts the response in levels, as a path that ends at its long run.
+func (r *Response) inLevels() (*Path, []string) {
 	after := &Steady{graph: r.steady.graph, values: Values{}}
 	p := &Path{Start: r.steady, End: after, start: r.steady.Snapshot(), periods: r.periods, values: map[string][]float64{}}
 	for name, steady := range r.steady.values {
@@ -55,7 +55,7 @@ type Cohorts[S comparable] struct {
 //	equivalent   the consumption equivalent: 0.01 is worth as much to the group as 1% more
 //	             consumption and housing services in every remaining period
 func (h Households[S]) Welfare(ctx context.Context, of Transition, who Cohorts[S]) (*frame.Frame, error) {
-	p, doubts := of.course()
+	p, doubts := of.inLevels()
 	var labels []string
 	for _, n := range p.End.graph.households() {
 		labels = append(labels, n.label)

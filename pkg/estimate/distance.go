@@ -25,10 +25,10 @@ func efficientWeighting(covariance *mat.Dense, names []string, advice string) (i
 
 // distance is what GMM and simulated moments share: gaps that should be zero, and their weights.
 type distance struct {
-	gaps    func(context.Context, []float64) ([]float64, error)
-	weights inference.Weights
-	rough   bool               // the gaps are simulated
-	steps   map[string]float64 // the differences that the user fixed
+	gaps      func(context.Context, []float64) ([]float64, error)
+	weights   inference.Weights
+	simulated bool               // the gaps are simulated
+	steps     map[string]float64 // the differences that the user fixed
 }
 
 func (d distance) residuals(ctx context.Context, x []float64) ([]float64, error) {
@@ -44,8 +44,8 @@ func (d distance) loss(ctx context.Context, x []float64) (float64, error) {
 	return floats.Dot(residuals, residuals), err
 }
 
-// chance is about the least that sampling error in one moment adds to the loss.
-func (d distance) chance(covariance *mat.Dense) float64 {
+// samplingLoss is about the least that sampling error in one moment adds to the loss.
+func (d distance) samplingLoss(covariance *mat.Dense) float64 {
 	if d.weights.Full != nil {
 		return slices.Min(linalg.DiagonalOf(linalg.Sandwich(d.weights.Full, covariance)))
 	}
@@ -63,7 +63,7 @@ func (d distance) linearise(ctx context.Context, at optimize.Problem, covariance
 	at.Residuals = d.gaps
 	var rows [][]float64
 	var noisy []bool
-	if d.rough && covariance != nil {
+	if d.simulated && covariance != nil {
 		rows, noisy, err = inference.SteadyJacobian(ctx, at, d.steps, linalg.InverseSDs(covariance))
 	} else {
 		rows, err = optimize.Jacobian(ctx, at)

@@ -263,7 +263,7 @@ func (f *gmmFit[P]) fit(ctx context.Context) (*Result, error) {
 		return r, err
 	}
 	means, covariance := meanRow(rows), f.covariance(rows)
-	r.noteMinima(found.Minima, 1e-4*(found.Loss+f.distance().chance(covariance)))
+	r.noteMinima(found.Minima, 1e-4*(found.Loss+f.distance().samplingLoss(covariance)))
 	r.add("observations", float64(f.n), "used in the fit")
 	r.add("moments", float64(len(means)), "conditions used in the fit")
 	switch {

@@ -225,14 +225,14 @@ func (h *heckman) influence() *mat.Dense {
 
 	// The second step's conditions are Σ w·x·residual. γ enters through λ, in x and in the residual.
 	x, z := h.regressors()
-	slopes := mat.DenseCopyOf(x)
-	slopes.Scale(h.millsCoefficient(), slopes)
+	derivatives := mat.DenseCopyOf(x)
+	derivatives.Scale(h.millsCoefficient(), derivatives)
 	last := len(h.beta) - 1
 	for i, e := range h.residuals {
-		slopes.Set(i, last, slopes.At(i, last)-e)
-		floats.Scale(h.outcome.w[i]*h.delta[i], slopes.RawRowView(i))
+		derivatives.Set(i, last, derivatives.At(i, last)-e)
+		floats.Scale(h.outcome.w[i]*h.delta[i], derivatives.RawRowView(i))
 	}
-	conditions := linalg.Product(onGamma, linalg.Product(z.T(), slopes))
+	conditions := linalg.Product(onGamma, linalg.Product(z.T(), derivatives))
 	for i, place := range h.selected {
 		floats.AddScaled(conditions.RawRowView(place), h.outcome.w[i]*h.residuals[i], x.RawRowView(i))
 	}

@@ -73,7 +73,7 @@ func (r *Result) reportIdentification(id identification) {
 		r.doubt(AboutSimulation, "Do not trust the standard errors of %s: their distinct effects change with the difference step, so they may not be identified. Add moments, fix a parameter, or simulate more households.", listed(names))
 	}
 	if names := marked(r.Names, id.unidentified); names != nil {
-		r.doubt(AboutIdentification, "Not identified, and so without standard errors: %s. The Jacobian has rank %d for %d parameters; fix %d of them, or widen their difference steps if the model is rough.",
+		r.doubt(AboutIdentification, "Not identified, and so without standard errors: %s. The Jacobian has rank %d for %d parameters; fix %d of them, or widen their difference steps if the model is noisy.",
 			listed(names), id.rank, len(r.Names), len(r.Names)-id.rank)
 	}
 	if weak := r.setIdentification(id); weak != nil {
@@ -113,12 +113,12 @@ func (r *Result) setIdentification(id identification) (weak []string) {
 
 // setSensitivity records ∂estimate/∂moment, scaled by the moments' standard
 // errors or, if variance is nil, by their levels.
-func (r *Result) setSensitivity(slopes *mat.Dense, moments []string, variance *mat.Dense, levels []float64, lost []bool) {
+func (r *Result) setSensitivity(derivatives *mat.Dense, moments []string, variance *mat.Dense, levels []float64, lost []bool) {
 	var parameter, moment []string
 	var raw, scaled []float64
 	for j, name := range r.Names {
 		for i := range moments {
-			slope, unit := slopes.At(j, i), 0.0
+			slope, unit := derivatives.At(j, i), 0.0
 			if lost != nil && lost[j] {
 				slope = math.NaN()
 			}

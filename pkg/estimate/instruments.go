@@ -145,10 +145,10 @@ func (s *firstStage) addValidity(r *Result, residuals []float64) {
 		return
 	}
 	covariance := s.meat(scores{equations: s.instruments, residuals: residuals})
-	var slopes [][]float64
+	var derivatives [][]float64
 	for _, column := range slices.Concat(s.exogenous, s.endogenous.Columns) {
-		slopes = append(slopes, linalg.Times(basis.T(), column))
+		derivatives = append(derivatives, linalg.Times(basis.T(), column))
 	}
-	jacobian := linalg.Rescaled(linalg.FromRows(slopes).T(), linalg.InverseSDs(covariance), nil)
-	r.addOveridentification(inference.Linearised{Jacobian: jacobian, Rank: len(slopes)}.Overidentification(gaps, covariance))
+	jacobian := linalg.Rescaled(linalg.FromRows(derivatives).T(), linalg.InverseSDs(covariance), nil)
+	r.addOveridentification(inference.Linearised{Jacobian: jacobian, Rank: len(derivatives)}.Overidentification(gaps, covariance))
 }

@@ -33,7 +33,7 @@ func TestALinearModelsProfileIsItsSandwich(t *testing.T) {
 	const moments = 7
 	for seed := range uint64(20) {
 		random := numeric.Stream(seed)
-		slopes, factors := normals(random, moments, 3), normals(random, moments, 8)
+		derivatives, factors := normals(random, moments, 3), normals(random, moments, 8)
 		data := &estimate.Moments{Values: normals(random, 1, moments)[0], Covariance: normals(random, moments, moments)}
 		for i := range moments {
 			for j := range moments {
@@ -42,7 +42,7 @@ func TestALinearModelsProfileIsItsSandwich(t *testing.T) {
 		}
 		model := estimate.SimulatedMoments[[]float64]{Start: []float64{1, 1, 1}, Data: data, Exact: true, Weighting: estimate.Weighting(seed % 3),
 			Simulate: func(_ context.Context, x []float64) (values []float64, _ error) {
-				for _, row := range slopes {
+				for _, row := range derivatives {
 					values = append(values, floats.Dot(row, x))
 				}
 				return values, nil

@@ -18,7 +18,7 @@ import (
 // Propagate is the delta method: the covariance of f(estimates), given theirs. It
 // carries a first stage's errors into a second, or errors into a derived quantity.
 //
-// Slopes are measured width standard errors either side of the estimates, along
+// Derivatives are measured width standard errors either side of the estimates, along
 // uncorrelated directions: 1 suits a simulated f, and 1e-4 a smooth one. It calls
 // f twice for each estimate, from several goroutines at once.
 func Propagate(ctx context.Context, estimates []float64, covariance [][]float64, width float64, f func(context.Context, []float64) ([]float64, error)) ([][]float64, error) {
@@ -56,10 +56,10 @@ func Propagate(ctx context.Context, estimates []float64, covariance [][]float64,
 	if slices.ContainsFunc(values, func(v []float64) bool { return len(v) == 0 || len(v) != len(values[0]) }) {
 		return nil, errors.New("the function must give the same number of values, at least one, at every call")
 	}
-	slopes := make([][]float64, n)
-	for k := range slopes {
-		slopes[k] = floats.SubTo(make([]float64, len(values[0])), values[2*k], values[2*k+1])
-		floats.Scale(0.5/width, slopes[k])
+	derivatives := make([][]float64, n)
+	for k := range derivatives {
+		derivatives[k] = floats.SubTo(make([]float64, len(values[0])), values[2*k], values[2*k+1])
+		floats.Scale(0.5/width, derivatives[k])
 	}
-	return linalg.ToRows(linalg.Gram(linalg.FromRows(slopes))), nil
+	return linalg.ToRows(linalg.Gram(linalg.FromRows(derivatives))), nil
 }

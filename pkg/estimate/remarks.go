@@ -16,7 +16,7 @@ type Topic string
 // The topics of the estimators' own remarks.
 const (
 	AboutData               Topic = "data"                // rows, columns or moments that were left out
-	AboutSearch             Topic = "search"              // no convergence, several minima, a rough loss
+	AboutSearch             Topic = "search"              // no convergence, several minima, a noisy loss
 	AboutFailures           Topic = "failures"            // trial points at which the model had no solution
 	AboutBounds             Topic = "bounds"              // estimates on a bound
 	AboutIdentification     Topic = "identification"      // parameters that the data cannot tell apart; weak instruments

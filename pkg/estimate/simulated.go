@@ -31,7 +31,7 @@ const (
 // SimulatedMoments is the method of simulated moments or, when the model's
 // moments are exact, minimum distance. The default search is Gauss-Newton, with
 // differences of 1% of each parameter if the moments are simulated.
-// If that stalls on a rough loss, Nelder-Mead finishes.
+// If that stalls on a noisy loss, Nelder-Mead finishes.
 //
 // Moments that are missing or have no variance in the data, or that are missing
 // in the model at Start, are left out by name. Parameters at which any other
@@ -138,7 +138,7 @@ func (f *simulatedFit[P]) moments(ctx context.Context, x []float64) ([]float64, 
 }
 
 func (f *simulatedFit[P]) distance() distance {
-	return distance{gaps: f.gaps, weights: f.weights, rough: !f.Exact, steps: f.Search.Steps}
+	return distance{gaps: f.gaps, weights: f.weights, simulated: !f.Exact, steps: f.Search.Steps}
 }
 
 func (f *simulatedFit[P]) loss(ctx context.Context, x []float64) (float64, error) {
@@ -239,7 +239,7 @@ func (f *simulatedFit[P]) fit(ctx context.Context) (*Result, error) {
 	}
 	r := searched(fmt.Sprintf("%s, %s weights", method, weights), f.space.names, found, trouble)
 	defer r.addSearch(found)
-	r.noteMinima(found.Minima, 1e-4*(found.Loss+f.chance()))
+	r.noteMinima(found.Minima, 1e-4*(found.Loss+f.samplingLoss()))
 	r.Attach(f.notes...)
 	r.Model.LossName, r.Model.Own = "Weighted squared gaps", &ownModel{f}
 	if isInterrupted(trouble) {

@@ -13,28 +13,28 @@ import (
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
-// chance is a unit for the loss: what sampling error in one moment adds to it or,
+// samplingLoss is a unit for the loss: what sampling error in one moment adds to it or,
 // where that is unknown, an error of 1% in the data.
-func (f *simulatedFit[P]) chance() float64 {
+func (f *simulatedFit[P]) samplingLoss() float64 {
 	switch {
 	case f.covariance == nil:
 		return math.Pow(0.01*floats.Norm(f.weights.Of(f.data), 2), 2)
 	case f.weights.Full != nil: // they are the inverse covariance
 		return 1
 	}
-	return f.distance().chance(f.covariance)
+	return f.distance().samplingLoss(f.covariance)
 }
 
-// noise is a change in the loss too small to matter. When the loss is rough, it
+// noise is a change in the loss too small to matter. When the loss is noisy, it
 // keeps the estimates within half a standard error of the minimum.
 func (f *simulatedFit[P]) noise() float64 {
 	switch {
 	case f.covariance == nil:
 		return 0
 	case f.Exact:
-		return 1e-9 * f.chance()
+		return 1e-9 * f.samplingLoss()
 	}
-	return 0.25 * f.chance()
+	return 0.25 * f.samplingLoss()
 }
 
 // searchFrom sizes the differences of a search.
@@ -57,14 +57,14 @@ func (f *simulatedFit[P]) derivativesAt(x []float64) optimize.Problem {
 // the search is run again with new ones if it ends at another scale.
 func (f *simulatedFit[P]) search(ctx context.Context) (found *optimize.Result, trouble error) {
 	const mostRounds = 6
-	problem, methods, wasRough := f.searchFrom(f.space.start), f.Search.Methods, false
+	problem, methods, wasNoisy := f.searchFrom(f.space.start), f.Search.Methods, false
 	for round := 1; ; round++ {
 		problem.Residuals, problem.Noise = f.distance().residuals, f.noise()
 		var latest *optimize.Result
 		latest, trouble = f.space.minimize(ctx, problem, methods)
 		found = following(found, latest)
-		wasRough = errors.Is(trouble, optimize.ErrNotConverged) && !f.Exact && methods == nil
-		if wasRough { // simulated choices can mislead derivatives
+		wasNoisy = errors.Is(trouble, optimize.ErrNotConverged) && !f.Exact && methods == nil
+		if wasNoisy { // simulated choices can mislead derivatives
 			found, trouble = searchOn(ctx, problem, found, optimize.Simplex{Tolerance: simulatedStep / 10})
 		}
 		if f.Exact || isInterrupted(trouble) {
@@ -77,8 +77,8 @@ func (f *simulatedFit[P]) search(ctx context.Context) (found *optimize.Result, t
 		}
 		problem, methods = next, lastOf(methods)
 	}
-	if wasRough {
-		f.notes = append(f.notes, doubt(AboutSearch, "The loss is rough, so the minimum may be a local one and the standard errors too small. "+
+	if wasNoisy {
+		f.notes = append(f.notes, doubt(AboutSearch, "The loss is noisy, so the minimum may be a local one and the standard errors too small. "+
 			"Look at its slices; then smooth the model (more households or shock points, taste shocks) or widen Search.Steps."))
 	}
 	return found, trouble
@@ -142,7 +142,7 @@ func (f *simulatedFit[P]) stoppedShort(near linearised, gaps []float64) bool {
 // inStandardErrors is the largest change in a moment.
 func (f *simulatedFit[P]) inStandardErrors(change []float64) float64 {
 	if f.covariance == nil {
-		return floats.Norm(f.weights.Of(change), 2) / math.Sqrt(f.chance())
+		return floats.Norm(f.weights.Of(change), 2) / math.Sqrt(f.samplingLoss())
 	}
 	return floats.Norm(floats.MulTo(make([]float64, len(change)), change, linalg.InverseSDs(f.covariance)), math.Inf(1))
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// Survival turns the chances of dying within a year, at consecutive ages, into the
+// Survival turns the probabilities of dying within a year, at consecutive ages, into the
 // columns age, dying, surviving (the share of the first age who reach this one) and
 // expectancy (years left, with deaths at mid-year and none lived past the table).
 // Rows of one age, such as men's and women's, are pooled by their survivors; group
@@ -22,7 +22,7 @@ func Survival(table *frame.Frame, age, dying, group string) *frame.Frame {
 	if err != nil {
 		return frame.Failed(err)
 	}
-	chances, err := table.Numbers(dying)
+	probabilities, err := table.Numbers(dying)
 	if err != nil {
 		return frame.Failed(err)
 	}
@@ -33,13 +33,13 @@ func Survival(table *frame.Frame, age, dying, group string) *frame.Frame {
 	}
 	n := len(ages) / count
 	alive, pooled, share := make([]float64, n), make([]float64, n), 0.0
-	for i, q := range chances {
+	for i, q := range probabilities {
 		t := i % n
 		if ages[i] != ages[0]+float64(t) || groups[i] != groups[i-t] {
 			return frame.Failed(fmt.Errorf("the life table has %s %g where %g is due; keep one year's table, with each age once in each group", age, ages[i], ages[0]+float64(t)))
 		}
 		if !(q >= 0 && q <= 1) {
-			return frame.Failed(fmt.Errorf("%s is %g at %s %g; give chances from 0 to 1", dying, q, age, ages[i]))
+			return frame.Failed(fmt.Errorf("%s is %g at %s %g; give probabilities from 0 to 1", dying, q, age, ages[i]))
 		}
 		if t == 0 {
 			share = 1 / float64(count)

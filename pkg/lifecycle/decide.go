@@ -57,20 +57,20 @@ func (c *compiledModel) nearestPersistent(x float64) (nearest int) {
 	return nearest
 }
 
-// deliberation is one household's view of its options.
-type deliberation struct {
+// decisionProblem is one household's view of its options.
+type decisionProblem struct {
 	sol     *Solution
 	chooser *household.Chooser
 	place   place // with its cash
 	menu    *household.Menu
 }
 
-func (sol *Solution) deliberate() deliberation {
-	return deliberation{sol: sol, chooser: sol.core.Chooser()}
+func (sol *Solution) deliberate() decisionProblem {
+	return decisionProblem{sol: sol, chooser: sol.core.Chooser()}
 }
 
 // weigh values every option in a state.
-func (d *deliberation) weigh(s *State) (err error) {
+func (d *decisionProblem) weigh(s *State) (err error) {
 	if err := d.sol.locate(s, &d.place); err != nil {
 		return err
 	}
@@ -78,12 +78,12 @@ func (d *deliberation) weigh(s *State) (err error) {
 	return err
 }
 
-func (d *deliberation) stranded() error {
+func (d *decisionProblem) stranded() error {
 	return d.chooser.Stranded(d.sol.arriving(&d.place), d.place.Cash)
 }
 
 // take carries out an option of the menu, or the best other if that proves beyond the household's means.
-func (d *deliberation) take(i int, out *Decision) error {
+func (d *decisionProblem) take(i int, out *Decision) error {
 	var end household.Decision
 	for ; i >= 0; i = d.menu.Best(d.menu.Risky) {
 		done, err := d.chooser.Finish(d.menu, i, &end)
@@ -91,15 +91,15 @@ func (d *deliberation) take(i int, out *Decision) error {
 			return err
 		}
 		if done {
-			d.sol.word(&d.place, d.menu.Options[i].Index, &end, out)
+			d.sol.describeDecision(&d.place, d.menu.Options[i].Index, &end, out)
 			return nil
 		}
 	}
 	return d.stranded()
 }
 
-// word restates the solver's decision.
-func (c *compiledModel) word(p *place, option int, end *household.Decision, d *Decision) {
+// describeDecision restates the solver's decision.
+func (c *compiledModel) describeDecision(p *place, option int, end *household.Decision, d *Decision) {
 	o := &c.options[option]
 	d.State, d.option, d.status, d.persistent = p.State, option, p.status, p.persistent
 	d.Choice, d.Stock, d.Consumption, d.slack = o.Name, 0, end.Consumption, end.Saved
@@ -122,7 +122,7 @@ func (c *compiledModel) held(d *Decision) (*option, place) {
 }
 
 // best decides with every option on offer and no taste shock, or under the state's Choice.
-func (d *deliberation) best(s *State, out *Decision) error {
+func (d *decisionProblem) best(s *State, out *Decision) error {
 	i := d.menu.Best(-1)
 	if s.Choice != "" {
 		i = slices.IndexFunc(d.menu.Options, func(o household.Option) bool { return o.Name == s.Choice })
@@ -134,7 +134,7 @@ func (d *deliberation) best(s *State, out *Decision) error {
 }
 
 // choose draws offers and tastes, and decides.
-func (d *deliberation) choose(s *State, random *rand.Rand, out *Decision) error {
+func (d *decisionProblem) choose(s *State, random *rand.Rand, out *Decision) error {
 	offer, taste := random.Float64(), random.Float64()
 	if err := d.weigh(s); err != nil {
 		return err
@@ -145,16 +145,16 @@ func (d *deliberation) choose(s *State, random *rand.Rand, out *Decision) error 
 	}
 	i := m.Best(without)
 	if i >= 0 && m.TasteShocks > 0 {
-		var chances [mostOptions]float64
-		stage.LogitAt(m.TasteShocks, m.Values, without, 1, chances[:len(m.Options)])
-		i = numeric.Pick(chances[:len(m.Options)], taste)
+		var probabilities [mostOptions]float64
+		stage.LogitAt(m.TasteShocks, m.Values, without, 1, probabilities[:len(m.Options)])
+		i = numeric.Pick(probabilities[:len(m.Options)], taste)
 	}
 	return d.take(i, out)
 }
 
-// value also adds the probability of each option of the menu to chances, which may be nil.
-func (d *deliberation) value(chances []float64) (float64, error) {
-	if value := d.menu.Chances(chances); !math.IsInf(value, -1) {
+// value also adds the probability of each option of the menu to probabilities, which may be nil.
+func (d *decisionProblem) value(probabilities []float64) (float64, error) {
+	if value := d.menu.Chances(probabilities); !math.IsInf(value, -1) {
 		return value, nil
 	}
 	return 0, d.stranded()

@@ -32,7 +32,7 @@ type DiscreteModel[S, C comparable] struct {
 	// Terminal but share a budget; 0 means 1.
 	Types int
 
-	// ShockChances[i][j] is the chance that shock i is followed by shock j. A household
+	// ShockChances[i][j] is the probability that shock i is followed by shock j. A household
 	// sees its shock before it chooses. Nil means a single shock, 0.
 	ShockChances [][]float64
 
@@ -42,7 +42,7 @@ type DiscreteModel[S, C comparable] struct {
 	// Choices lists what a household of this status may do.
 	Choices func(age int, s S) []C
 
-	// Next gives the statuses that can follow a choice, with their chances.
+	// Next gives the statuses that can follow a choice, with their probabilities.
 	Next func(age int, s S, c C) []DiscreteOutcome[S]
 
 	// Income is the money received, and Cost the money paid whatever the shock.
@@ -82,7 +82,7 @@ type DiscreteModel[S, C comparable] struct {
 	Optional func(age int, s S, c C) bool
 }
 
-// DiscreteOutcome is a status that follows a choice, and its chance.
+// DiscreteOutcome is a status that follows a choice, and its probability.
 type DiscreteOutcome[S any] struct {
 	Status S
 	Chance float64

@@ -112,7 +112,7 @@ func (sol *DiscreteSolution[S, C]) readOutcomes(into []DiscreteOutcome[int], age
 		status, known := sol.index[outcome.Status]
 		switch {
 		case !(outcome.Chance >= 0):
-			return nil, fmt.Errorf("Next gives %+v the chance %v", outcome.Status, outcome.Chance)
+			return nil, fmt.Errorf("Next gives %+v the probability %v", outcome.Status, outcome.Chance)
 		case outcome.Chance == 0:
 			continue
 		case !known:
@@ -121,7 +121,7 @@ func (sol *DiscreteSolution[S, C]) readOutcomes(into []DiscreteOutcome[int], age
 		into, total = append(into, DiscreteOutcome[int]{status, outcome.Chance}), total+outcome.Chance
 	}
 	if math.Abs(total-1) > chanceTolerance {
-		return nil, fmt.Errorf("the chances from Next sum to %v, not 1", total)
+		return nil, fmt.Errorf("the probabilities from Next sum to %v, not 1", total)
 	}
 	return into, nil
 }

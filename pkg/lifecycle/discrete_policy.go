@@ -178,10 +178,10 @@ func (sol *DiscreteSolution[S, C]) Step(age int, p DiscretePoint, random *rand.R
 	return d, sol.point(sol.index[outcomes[outcome].Status], d.Type, shock, saved), nil
 }
 
-// drawIndex is numeric.Pick for chances that are not in a slice of their own.
-func drawIndex(u float64, n int, chance func(int) float64) (drawn int) {
+// drawIndex is numeric.Pick for probabilities that are not in a slice of their own.
+func drawIndex(u float64, n int, probability func(int) float64) (drawn int) {
 	for i := range n {
-		if c := chance(i); c > 0 {
+		if c := probability(i); c > 0 {
 			drawn, u = i, u-c
 			if u < 0 {
 				break

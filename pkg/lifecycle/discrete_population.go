@@ -109,8 +109,8 @@ func (sol *DiscreteSolution[S, C]) forward(ctx context.Context, age int, masses,
 		}
 		for _, outcome := range m.Next(age, d.Status, d.Choice) {
 			status := sol.index[outcome.Status] // unknown only at probability zero
-			for shock, chance := range m.ShockChances[d.Shock] {
-				next[sol.point(status, d.Type, shock, saved).state] += share * outcome.Chance * chance
+			for shock, probability := range m.ShockChances[d.Shock] {
+				next[sol.point(status, d.Type, shock, saved).state] += share * outcome.Chance * probability
 			}
 		}
 		return nil

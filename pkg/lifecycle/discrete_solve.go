@@ -143,8 +143,8 @@ func (o *expectation) update(values []float64) {
 	clear(o.expected)
 	for household := range len(o.expected) / len(o.rows) / o.points {
 		for block, row := range o.rows {
-			for shock, chance := range row {
-				addScaled(o.at(household, block), chance, values[(household*len(row)+shock)*o.points:])
+			for shock, probability := range row {
+				addScaled(o.at(household, block), probability, values[(household*len(row)+shock)*o.points:])
 			}
 		}
 	}

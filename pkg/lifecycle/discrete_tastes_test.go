@@ -33,8 +33,8 @@ func commuterByRecursion(m *lifecycle.DiscreteModel[int, int], age, town, shock 
 		best := math.Inf(-1)
 		for _, saved := range m.Savings {
 			if c := m.Income(age, town, to, shock) + m.Return*savings - m.Cost(age, town, to) - saved; c >= m.MinConsumption {
-				chances := m.ShockChances[shock]
-				best = max(best, math.Log(c)+0.9*(chances[0]*commuterByRecursion(m, age+1, to, 0, saved)+chances[1]*commuterByRecursion(m, age+1, to, 1, saved)))
+				probabilities := m.ShockChances[shock]
+				best = max(best, math.Log(c)+0.9*(probabilities[0]*commuterByRecursion(m, age+1, to, 0, saved)+probabilities[1]*commuterByRecursion(m, age+1, to, 1, saved)))
 			}
 		}
 		odds += math.Exp(best / m.TasteShocks)

@@ -74,9 +74,9 @@ type enumerated struct {
 func (m enumerated) worth(age int, s DiscreteState[int], c int, saved, consumption float64) float64 {
 	total := m.Weight(age, s.Type, s.Status, c)*m.Curve(consumption) + m.Bonus(age, s.Type, s.Status, c)
 	for _, next := range m.Next(age, s.Status, c) {
-		for shock, chance := range m.ShockChances[s.Shock] {
-			if chance > 0 {
-				total += m.Discount * next.Chance * chance * m.value(age+1, DiscreteState[int]{next.Status, s.Type, shock, saved})
+		for shock, probability := range m.ShockChances[s.Shock] {
+			if probability > 0 {
+				total += m.Discount * next.Chance * probability * m.value(age+1, DiscreteState[int]{next.Status, s.Type, shock, saved})
 			}
 		}
 	}

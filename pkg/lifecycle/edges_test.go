@@ -118,10 +118,10 @@ func TestABonusAddsNoGridError(t *testing.T) {
 			}))
 		}
 		plain, both := solve(lifecycle.Option{Name: "walk"}), solve(lifecycle.Option{Name: "walk"}, lifecycle.Option{Name: "ride", Bonus: lifecycle.Constant(0.05)})
-		rules := testenv.Must(both.Rules(state{}, []float64{1.7}))
-		testenv.Near(t, "probability", first(rules, "ride"), 1/(1+math.Exp(-1)), 1e-9)
+		policy := testenv.Must(both.Rules(state{}, []float64{1.7}))
+		testenv.Near(t, "probability", first(policy, "ride"), 1/(1+math.Exp(-1)), 1e-9)
 		if rho >= 1 {
-			testenv.Near(t, "value", first(rules, "value"), testenv.Must(plain.Value(state{Cash: 1.7}))+2.71*0.05*math.Log(1+math.E), 1e-9)
+			testenv.Near(t, "value", first(policy, "value"), testenv.Must(plain.Value(state{Cash: 1.7}))+2.71*0.05*math.Log(1+math.E), 1e-9)
 		}
 	}
 }

@@ -166,13 +166,13 @@ type Utility struct {
 
 // Lottery collects the states that can follow a period.
 type Lottery[S any] struct {
-	states  []S
-	chances []float64
+	states        []S
+	probabilities []float64
 }
 
 // Add adds a state with its probability. The probabilities must sum to 1.
 func (l *Lottery[S]) Add(probability float64, s S) {
-	l.states, l.chances = append(l.states, s), append(l.chances, probability)
+	l.states, l.probabilities = append(l.states, s), append(l.probabilities, probability)
 }
 
 // Entrant is a share of the households that enter. Their Markov states are drawn from

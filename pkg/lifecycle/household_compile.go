@@ -338,7 +338,7 @@ func (f *householdFront[S]) appendEntrant(list []household.Entrant, e Entrant[S]
 	var nodes []household.Node
 	for _, b := range blocks {
 		s.Block = b.block
-		nodes, err = f.appendArrivals(nodes, e.Age, s, b.chance)
+		nodes, err = f.appendArrivals(nodes, e.Age, s, b.probability)
 		if err != nil {
 			return nil, err
 		}
@@ -375,18 +375,18 @@ func stationaryLaw(chain *numeric.Chain) numeric.Distribution {
 }
 
 type weightedBlock struct {
-	block  int
-	chance float64
+	block       int
+	probability float64
 }
 
 // spreadOver appends each block with every value of an axis, by the probabilities that
 // follow its present value.
-func spreadOver(out, blocks []weightedBlock, a *Axis, chances func(from int) []float64) []weightedBlock {
+func spreadOver(out, blocks []weightedBlock, a *Axis, probabilities func(from int) []float64) []weightedBlock {
 	for _, b := range blocks {
 		from := a.at(b.block)
-		for to, chance := range chances(from) {
-			if chance > 0 {
-				out = append(out, weightedBlock{b.block + (to-from)*a.stride, b.chance * chance})
+		for to, probability := range probabilities(from) {
+			if probability > 0 {
+				out = append(out, weightedBlock{b.block + (to-from)*a.stride, b.probability * probability})
 			}
 		}
 	}

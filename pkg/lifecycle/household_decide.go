@@ -18,8 +18,8 @@ import (
 // agent is one household of a [HouseholdSolution], followed off the grids.
 type agent[S any] struct {
 	*HouseholdSolution[S]
-	chooser *household.Chooser
-	chances []float64
+	chooser       *household.Chooser
+	probabilities []float64
 
 	decision HouseholdDecision[S]
 	end      household.Decision
@@ -47,8 +47,8 @@ func (a *agent[S]) weigh(age, choice int, s household.State, cash float64) (m *h
 	if err != nil {
 		return nil, 0, err
 	}
-	a.chances = append(a.chances[:0], make([]float64, len(m.Options))...)
-	value = m.Chances(a.chances)
+	a.probabilities = append(a.probabilities[:0], make([]float64, len(m.Options))...)
+	value = m.Chances(a.probabilities)
 	if math.IsInf(value, -1) {
 		return nil, 0, a.chooser.Stranded(s, cash)
 	}
@@ -66,7 +66,7 @@ func (a *agent[S]) decide(age int, s household.State, cash float64, random *rand
 		}
 		i := m.Best(-1)
 		if random != nil {
-			i = numeric.Pick(a.chances, random.Float64())
+			i = numeric.Pick(a.probabilities, random.Float64())
 		}
 		if choice == len(a.core.TasteShocks)-1 {
 			return a.finish(m, choice, i, s, cash)
@@ -125,7 +125,7 @@ func (sol *HouseholdSolution[S]) Rules(age int, state S, cash []float64) (*frame
 	for _, column := range columns {
 		names = append(names, column.Name)
 	}
-	rules, options := frame.Build(names...), probabilities{rows: len(cash)}
+	policy, options := frame.Build(names...), optionColumns{rows: len(cash)}
 	for row, x := range cash {
 		s, err := sol.locate(age, state, x)
 		if err != nil {
@@ -146,35 +146,35 @@ func (sol *HouseholdSolution[S]) Rules(age int, state S, cash []float64) (*frame
 				cells = append(cells, c.Number)
 			}
 		}
-		rules.Add(cells...)
+		policy.Add(cells...)
 	}
-	f := rules.Frame()
+	f := policy.Frame()
 	for i, name := range options.names {
 		f = f.With(frame.Numbers(name, options.columns[i]))
 	}
 	return f, f.Err()
 }
 
-// probabilities are columns, in the order in which their options are met.
-type probabilities struct {
+// optionColumns are columns, in the order in which their options are met.
+type optionColumns struct {
 	rows    int
 	names   []string
 	columns [][]float64
 }
 
-func (a *agent[S]) addProbabilities(p *probabilities, row, age, choice int, s household.State, cash, weight float64) (float64, error) {
+func (a *agent[S]) addProbabilities(p *optionColumns, row, age, choice int, s household.State, cash, weight float64) (float64, error) {
 	m, value, err := a.weigh(age, choice, s, cash)
 	if err != nil || len(a.model.Choices) == 0 {
 		return value, err
 	}
-	for i, chance := range slices.Clone(a.chances) {
+	for i, probability := range slices.Clone(a.probabilities) {
 		name := a.model.Choices[choice].Name + "_" + m.Options[i].Name
 		if !slices.Contains(p.names, name) {
 			p.names, p.columns = append(p.names, name), append(p.columns, make([]float64, p.rows))
 		}
-		p.columns[slices.Index(p.names, name)][row] += weight * chance
-		if chance > 0 && choice+1 < len(a.model.Choices) {
-			if _, err := a.addProbabilities(p, row, age, choice+1, m.Options[i].To, m.Cash[i], weight*chance); err != nil {
+		p.columns[slices.Index(p.names, name)][row] += weight * probability
+		if probability > 0 && choice+1 < len(a.model.Choices) {
+			if _, err := a.addProbabilities(p, row, age, choice+1, m.Options[i].To, m.Cash[i], weight*probability); err != nil {
 				return 0, err
 			}
 		}

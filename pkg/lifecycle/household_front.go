@@ -121,25 +121,25 @@ func (f *householdFront[S]) Nodes(age int, s household.State, immortal bool, nod
 		return nodes, nil
 	}
 	l := &f.lottery
-	l.states, l.chances = l.states[:0], l.chances[:0]
+	l.states, l.probabilities = l.states[:0], l.probabilities[:0]
 	if f.Next != nil {
 		f.Next(age, f.state, l)
 	}
 	if len(l.states) == 0 {
 		return f.appendShocks(nodes, f.following(age), s, alive)
 	}
-	if err := numeric.CheckChances(l.chances, len(l.chances)); err != nil {
+	if err := numeric.CheckChances(l.probabilities, len(l.probabilities)); err != nil {
 		return nil, fmt.Errorf("Next at %s: %w", f.Describe(age, s, true), err)
 	}
-	for i, chance := range l.chances {
-		if chance == 0 {
+	for i, probability := range l.probabilities {
+		if probability == 0 {
 			continue
 		}
 		next, err := f.encodeAfter(&s, &l.states[i])
 		if err != nil {
 			return nil, fmt.Errorf("Next at %s: %w", f.Describe(age, s, true), err)
 		}
-		nodes, err = f.appendShocks(nodes, f.following(age), next, alive*chance)
+		nodes, err = f.appendShocks(nodes, f.following(age), next, alive*probability)
 		if err != nil {
 			return nil, err
 		}
@@ -166,15 +166,15 @@ func (c *compiled[S]) encodeAfter(before *household.State, state *S) (household.
 }
 
 // appendShocks moves the Markov states.
-func (f *householdFront[S]) appendShocks(nodes []household.Node, age int, s household.State, chance float64) (_ []household.Node, err error) {
-	blocks, spare := append(f.blocks[0][:0], weightedBlock{s.Block, chance}), f.blocks[1]
+func (f *householdFront[S]) appendShocks(nodes []household.Node, age int, s household.State, probability float64) (_ []household.Node, err error) {
+	blocks, spare := append(f.blocks[0][:0], weightedBlock{s.Block, probability}), f.blocks[1]
 	for _, a := range f.markov {
 		blocks, spare = spreadOver(spare[:0], blocks, a, func(from int) []float64 { return a.chain.Chances[from] }), blocks
 	}
 	f.blocks = [2][]weightedBlock{blocks, spare}
 	for _, b := range blocks {
 		s.Block = b.block
-		nodes, err = f.appendArrivals(nodes, age, s, b.chance)
+		nodes, err = f.appendArrivals(nodes, age, s, b.probability)
 		if err != nil {
 			return nil, err
 		}
@@ -183,8 +183,8 @@ func (f *householdFront[S]) appendShocks(nodes []household.Node, age int, s hous
 }
 
 // appendArrivals pays the income of a state.
-func (f *householdFront[S]) appendArrivals(nodes []household.Node, age int, s household.State, chance float64) ([]household.Node, error) {
-	n := household.Node{Chance: chance, Arrival: household.Arrival{State: s, Return: f.Return, Growth: 1}}
+func (f *householdFront[S]) appendArrivals(nodes []household.Node, age int, s household.State, probability float64) ([]household.Node, error) {
+	n := household.Node{Chance: probability, Arrival: household.Arrival{State: s, Return: f.Return, Growth: 1}}
 	if f.Yield != nil {
 		n.Curve = 1
 	}
@@ -209,7 +209,7 @@ func (f *householdFront[S]) appendArrivals(nodes []household.Node, age int, s ho
 	}
 	for i, factor := range shock.Values {
 		if shock.Chances[i] > 0 {
-			n.Chance, n.Income = chance*shock.Chances[i], income*factor
+			n.Chance, n.Income = probability*shock.Chances[i], income*factor
 			nodes = append(nodes, n)
 		}
 	}
@@ -236,15 +236,15 @@ func (f *householdFront[S]) cashOf(age int, a *household.Arrival, savings float6
 	return cash, nil
 }
 
-func (f *householdFront[S]) Proceeds(age int, a *household.Arrival, savings, cash, slopes []float64) error {
+func (f *householdFront[S]) Proceeds(age int, a *household.Arrival, savings, cash, derivatives []float64) error {
 	age = f.following(age)
 	f.decode(&a.State, &f.state)
 	yield := func(savings float64) float64 { return f.Yield(age, f.state, savings) }
 	for j, x := range savings {
 		y := yield(x)
-		cash[j], slopes[j] = a.Return*x+a.Income+y, a.Return+household.Slope(yield, x, y, f.core.Savings[0])
-		if !finite.Is(cash[j] + slopes[j]) {
-			return f.wrong("Yield", cash[j]+slopes[j], age, a.State, "finite at all savings")
+		cash[j], derivatives[j] = a.Return*x+a.Income+y, a.Return+household.Slope(yield, x, y, f.core.Savings[0])
+		if !finite.Is(cash[j] + derivatives[j]) {
+			return f.wrong("Yield", cash[j]+derivatives[j], age, a.State, "finite at all savings")
 		}
 	}
 	return nil
@@ -378,9 +378,9 @@ func (f *householdFront[S]) Column(k int, l *household.Leaf) distribution.Column
 		return distribution.Column{Number: f.Outcomes[c.outcome].Of(*f.moveOf(l))}
 	}
 	values := l.Vector()
-	for j, chance := range l.Chance {
+	for j, probability := range l.Chance {
 		values[j] = 0
-		if chance > 0 && (l.Mass == nil || l.Mass[j] != 0) {
+		if probability > 0 && (l.Mass == nil || l.Mass[j] != 0) {
 			values[j] = f.Outcomes[c.outcome].at(f.decisionAt(l, j))
 		}
 	}

@@ -114,16 +114,16 @@ func (e *enumeration) u(c float64) float64 {
 	return 2 * math.Sqrt(c)
 }
 
-func (e *enumeration) eachNext(s person, visit func(next person, chance float64)) {
+func (e *enumeration) eachNext(s person, visit func(next person, probability float64)) {
 	for _, wage := range wages {
-		next, chance := s, 1-e.stay
+		next, probability := s, 1-e.stay
 		if wage == s.Wage {
-			chance = e.stay
+			probability = e.stay
 		}
 		next.Wage = wage
-		visit(next, e.alive*chance*e.success)
+		visit(next, e.alive*probability*e.success)
 		next.Trained = false
-		visit(next, e.alive*chance*(1-e.success))
+		visit(next, e.alive*probability*(1-e.success))
 	}
 }
 
@@ -137,8 +137,8 @@ func (e *enumeration) continuation(age int, s person) []float64 {
 		wealth, death := e.gross*enumerationStep*float64(j), 1.0
 		if age < 2 {
 			death = 1 - e.alive
-			e.eachNext(s, func(next person, chance float64) {
-				values[j] += chance * e.arrive(age+1, next, j, nil)
+			e.eachNext(s, func(next person, probability float64) {
+				values[j] += probability * e.arrive(age+1, next, j, nil)
 			})
 		}
 		values[j] = s.Patience * (values[j] + death*0.7*e.u(wealth-s.Loan+0.9))
@@ -148,7 +148,7 @@ func (e *enumeration) continuation(age int, s person) []float64 {
 }
 
 // arrive is the value of arriving with the jth saving. It passes visit each plan and its probability.
-func (e *enumeration) arrive(age int, s person, j int, visit func(to person, saved int, consumption, chance float64)) float64 {
+func (e *enumeration) arrive(age int, s person, j int, visit func(to person, saved int, consumption, probability float64)) float64 {
 	if known := e.later[[2]any{-age - 1, s}]; known == nil {
 		e.later[[2]any{-age - 1, s}] = make([]float64, 400)
 	} else if known[j] != 0 && visit == nil {
@@ -178,8 +178,8 @@ func (e *enumeration) arrive(age int, s person, j int, visit func(to person, sav
 	for i := 0; i < 6 && visit != nil; i++ {
 		train, k := i/3, i%3
 		to, cash := ends(train, k)
-		chance := school[train] / (school[0] + school[1]) * odds[train][k] / (odds[train][0] + odds[train][1] + odds[train][2])
-		visit(to, saved[train][k], cash-enumerationStep*float64(saved[train][k]), chance)
+		probability := school[train] / (school[0] + school[1]) * odds[train][k] / (odds[train][0] + odds[train][1] + odds[train][2])
+		visit(to, saved[train][k], cash-enumerationStep*float64(saved[train][k]), probability)
 	}
 	value := e.tastes[0] * math.Log(school[0]+school[1])
 	e.later[[2]any{-age - 1, s}][j] = value
@@ -199,11 +199,11 @@ func (e *enumeration) means() (means [3][3]float64) {
 	for age := range means {
 		next := map[point]float64{}
 		for p, m := range mass {
-			e.arrive(age, p.person, p.saved, func(to person, saved int, consumption, chance float64) {
+			e.arrive(age, p.person, p.saved, func(to person, saved int, consumption, probability float64) {
 				for k, x := range [3]float64{consumption, enumerationStep * float64(saved), to.Loan} {
-					means[age][k] += m * chance * x / math.Pow(e.alive, float64(age))
+					means[age][k] += m * probability * x / math.Pow(e.alive, float64(age))
 				}
-				e.eachNext(to, func(s person, odds float64) { next[point{s, saved}] += m * chance * odds })
+				e.eachNext(to, func(s person, odds float64) { next[point{s, saved}] += m * probability * odds })
 			})
 		}
 		mass = next
@@ -274,8 +274,8 @@ func TestSimulationAgreesWithTheExactDistribution(t *testing.T) {
 	if euler := testenv.Must(testenv.Must(sol.Accuracy(ctx)).Value("euler_mean", "value")); euler > -4 {
 		t.Errorf("the Euler error is %.1f", euler)
 	}
-	rules := testenv.Must(sol.Rules(0, person{Wage: 0.7, Patience: 1}, []float64{1.5}))
-	testenv.Near(t, "probabilities", first(rules, "shop_plain")+first(rules, "shop_borrow")+first(rules, "shop_treat"), 1, 1e-12)
+	policy := testenv.Must(sol.Rules(0, person{Wage: 0.7, Patience: 1}, []float64{1.5}))
+	testenv.Near(t, "probabilities", first(policy, "shop_plain")+first(policy, "shop_borrow")+first(policy, "shop_treat"), 1, 1e-12)
 }
 
 func TestStationaryHouseholdsReplaceTheirDead(t *testing.T) {

@@ -104,7 +104,7 @@ func (f *modelFront) decision(l *household.Leaf, age, j int) (d Decision) {
 	var p place
 	f.arrivedAt(&p, l.Age, &l.From)
 	p.Cash = l.Cash[j]
-	f.word(&p, l.Options[0].Index, &household.Decision{State: l.ToAt(j), Consumption: l.Consumption[j], Saved: l.Saved[j]}, &d)
+	f.describeDecision(&p, l.Options[0].Index, &household.Decision{State: l.ToAt(j), Consumption: l.Consumption[j], Saved: l.Saved[j]}, &d)
 	d.Age = age
 	return d
 }

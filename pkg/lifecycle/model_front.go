@@ -106,9 +106,9 @@ func (c *modelFront) Options(age, _ int, s household.State, options []household.
 		if o.from >= 0 && o.from != p.status || o.Keeps && !c.canKeep(o, p.Stock) || o.Allowed != nil && !o.Allowed(p.State) {
 			continue
 		}
-		chance, cost := valueOr(o.Chance, &p.State, 1), valueOr(o.Cost, &p.State, 0)
-		if !(chance >= 0 && chance <= 1) {
-			return nil, misbehaved("Chance", chance, &p.State, "from 0 to 1")
+		probability, cost := valueOr(o.Chance, &p.State, 1), valueOr(o.Cost, &p.State, 0)
+		if !(probability >= 0 && probability <= 1) {
+			return nil, misbehaved("Chance", probability, &p.State, "from 0 to 1")
 		}
 		if !o.Keeps {
 			p.Stock = 0
@@ -121,7 +121,7 @@ func (c *modelFront) Options(age, _ int, s household.State, options []household.
 			picks, bonus = &c.picks[1+i*len(c.statuses)*len(c.chain.Values)+s.Block], valueOr(o.Bonus, &p.State, 0)
 		}
 		switch {
-		case chance == 0 || math.IsInf(cost, 1):
+		case probability == 0 || math.IsInf(cost, 1):
 			continue
 		case !finite.Is(cost):
 			p.Stock = arrived
@@ -132,7 +132,7 @@ func (c *modelFront) Options(age, _ int, s household.State, options []household.
 		options = append(options, household.Option{})
 		added := &options[len(options)-1]
 		added.Name, added.Index, added.To = o.Name, i, c.chosen(o, &p)
-		added.Cost, added.Bonus, added.Unavailable, added.Picks = cost, bonus, 1-chance, picks
+		added.Cost, added.Bonus, added.Unavailable, added.Picks = cost, bonus, 1-probability, picks
 	}
 	return options, nil
 }
@@ -154,15 +154,15 @@ func (c *modelFront) Outlay(age, schedule int, s household.State) (float64, erro
 	return price, nil
 }
 
-// passage is one way from the end of a period to the start of the next.
-type passage struct {
+// transition is one way from the end of a period to the start of the next.
+type transition struct {
 	draw   Draw
 	next   place
 	income float64
 }
 
 // pass completes a passage whose draw is set, for a household that leaves s.
-func (c *compiledModel) pass(s *State, n *passage) error {
+func (c *compiledModel) pass(s *State, n *transition) error {
 	m, e, next := &c.model, &n.draw, &n.next
 	e.Growth, n.income = 1, 0
 	if m.Growth != nil {
@@ -196,19 +196,19 @@ func (c *compiledModel) pass(s *State, n *passage) error {
 	return nil
 }
 
-// statusChances gives the probabilities of the statuses from first on, after option o.
-func (c *compiledModel) statusChances(o *option, p *place) (first int, chances []float64, err error) {
+// statusProbabilities gives the probabilities of the statuses from first on, after option o.
+func (c *compiledModel) statusProbabilities(o *option, p *place) (first int, probabilities []float64, err error) {
 	switch {
 	case o.to >= 0:
 		return o.to, certainty, nil
 	case c.model.NextStatus == nil:
 		return p.status, certainty, nil
 	}
-	chances = c.model.NextStatus(p.State)
-	if err := numeric.CheckChances(chances, len(c.statuses)); err != nil {
+	probabilities = c.model.NextStatus(p.State)
+	if err := numeric.CheckChances(probabilities, len(c.statuses)); err != nil {
 		return 0, nil, fmt.Errorf("NextStatus at %v: %w", p.State, err)
 	}
-	return 0, chances, nil
+	return 0, probabilities, nil
 }
 
 var certainty = []float64{1}
@@ -218,11 +218,11 @@ func (c *compiledModel) survival(s *State) (float64, error) {
 	if s.Age == c.model.Ages.Last && !c.model.Forever {
 		return 0, nil
 	}
-	chance := valueOr(c.model.Survival, s, 1)
-	if !(chance >= 0 && chance <= 1) {
-		return 0, misbehaved("Survival", chance, s, "from 0 to 1")
+	probability := valueOr(c.model.Survival, s, 1)
+	if !(probability >= 0 && probability <= 1) {
+		return 0, misbehaved("Survival", probability, s, "from 0 to 1")
 	}
-	return chance, nil
+	return probability, nil
 }
 
 func (f *modelFront) Nodes(age int, s household.State, immortal bool, nodes []household.Node) ([]household.Node, error) {
@@ -242,24 +242,24 @@ func (f *modelFront) Nodes(age int, s household.State, immortal bool, nodes []ho
 	case !finite.Is(limit):
 		return nil, misbehaved("Limit", limit, &p.State, "finite")
 	}
-	first, statusChances, err := f.statusChances(o, &p)
+	first, statusProbabilities, err := f.statusProbabilities(o, &p)
 	if err != nil {
 		return nil, err
 	}
 	f.firstCurve, f.curves = 1+(f.firstCurve-1+int32(len(f.curves)))%(1<<30), f.curves[:0]
-	var n passage
+	var n transition
 	heirs, bequest := household.State{Block: -1}, 0.0
-	for k, statusChance := range statusChances {
-		for persistent, chainChance := range f.chain.Chances[p.persistent] {
-			for d := 0; d < len(f.draws) && statusChance*chainChance > 0; d++ {
+	for k, statusProbability := range statusProbabilities {
+		for persistent, chainProbability := range f.chain.Chances[p.persistent] {
+			for d := 0; d < len(f.draws) && statusProbability*chainProbability > 0; d++ {
 				n.draw.Shock, n.draw.Status, n.draw.Persistent = f.draws[d].Shock, f.statuses[first+k], f.chain.Values[persistent]
 				n.next.status, n.next.persistent = first+k, persistent
 				if err := f.pass(&p.State, &n); err != nil {
 					return nil, err
 				}
-				chance, next := statusChance*chainChance*f.draws[d].chance, f.arriving(&n.next)
+				probability, next := statusProbability*chainProbability*f.draws[d].probability, f.arriving(&n.next)
 				if alive > 0 {
-					nodes = f.appendNode(nodes, chance*alive, &p.State, &n.draw, limit, n.income)
+					nodes = f.appendNode(nodes, probability*alive, &p.State, &n.draw, limit, n.income)
 					nodes[len(nodes)-1].State = next
 				}
 				if !bequeaths {
@@ -278,7 +278,7 @@ func (f *modelFront) Nodes(age int, s household.State, immortal bool, nodes []ho
 				case !finite.Is(estate):
 					return nil, misbehaved("Estate", estate, &p.State, "finite")
 				}
-				nodes = f.appendNode(nodes, chance*(1-alive), &p.State, &n.draw, limit, estate)
+				nodes = f.appendNode(nodes, probability*(1-alive), &p.State, &n.draw, limit, estate)
 				nodes[len(nodes)-1].Dead, nodes[len(nodes)-1].Bequest = true, bequest
 			}
 		}
@@ -286,10 +286,10 @@ func (f *modelFront) Nodes(age int, s household.State, immortal bool, nodes []ho
 	return nodes, nil
 }
 
-func (f *modelFront) appendNode(nodes []household.Node, chance float64, from *State, e *Draw, limit, income float64) []household.Node {
+func (f *modelFront) appendNode(nodes []household.Node, probability float64, from *State, e *Draw, limit, income float64) []household.Node {
 	nodes = append(nodes, household.Node{})
 	n := &nodes[len(nodes)-1]
-	n.Chance, n.Growth, n.Return = chance, e.Growth, f.model.Return/e.Growth
+	n.Chance, n.Growth, n.Return = probability, e.Growth, f.model.Return/e.Growth
 	n.Income = income + n.Return*limit
 	if f.model.Yield != nil {
 		n.Curve, f.curves = f.firstCurve+int32(len(f.curves)), append(f.curves, curve{*from, *e, limit, income})
@@ -306,14 +306,14 @@ func (c *compiledModel) proceeds(s *State, saved float64, e *Draw) float64 {
 	return gross / e.Growth
 }
 
-func (f *modelFront) Proceeds(_ int, a *household.Arrival, savings, cash, slopes []float64) error {
+func (f *modelFront) Proceeds(_ int, a *household.Arrival, savings, cash, derivatives []float64) error {
 	c := &f.curves[a.Curve-f.firstCurve]
 	proceeds := func(saved float64) float64 { return f.proceeds(&c.from, saved, &c.draw) }
 	for j, above := range savings {
 		gross := proceeds(c.limit + above)
-		cash[j], slopes[j] = c.income+gross, household.Slope(proceeds, c.limit+above, gross, c.limit)
-		if !finite.Is(cash[j] + slopes[j]) {
-			return misbehaved("Yield", cash[j]+slopes[j], &c.from, "finite at all savings")
+		cash[j], derivatives[j] = c.income+gross, household.Slope(proceeds, c.limit+above, gross, c.limit)
+		if !finite.Is(cash[j] + derivatives[j]) {
+			return misbehaved("Yield", cash[j]+derivatives[j], &c.from, "finite at all savings")
 		}
 	}
 	return nil

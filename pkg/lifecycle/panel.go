@@ -83,7 +83,7 @@ func (r *Recorder) Add(values ...float64) {
 // SimulatePanel runs [EachHousehold] and gathers up to periods rows from each life, under
 // a column "household" and then the named columns.
 func SimulatePanel(ctx context.Context, households, periods int, columns []string, life func(household int, random *rand.Rand, rows *Recorder) error) (*frame.Frame, error) {
-	sh, err := newSheet(ctx, households, periods, columns)
+	sh, err := newPanelBuffer(ctx, households, periods, columns)
 	if err != nil {
 		return nil, err
 	}
@@ -103,15 +103,15 @@ func SimulatePanel(ctx context.Context, households, periods int, columns []strin
 	return sh.pack(ctx)
 }
 
-// sheet is a panel in the making, with room for every household's longest life.
-type sheet struct {
+// panelBuffer is a panel in the making, with room for every household's longest life.
+type panelBuffer struct {
 	names   []string
 	data    [][]float64
 	periods int
 	ends    []int // the row after each household's last
 }
 
-func newSheet(ctx context.Context, households, periods int, columns []string) (*sheet, error) {
+func newPanelBuffer(ctx context.Context, households, periods int, columns []string) (*panelBuffer, error) {
 	if err := checkHouseholds(households); err != nil {
 		return nil, err
 	}
@@ -121,7 +121,7 @@ func newSheet(ctx context.Context, households, periods int, columns []string) (*
 	if err := work.CheckMemory(8 * float64(households) * (float64(periods)*float64(len(columns)+1) + 8)); err != nil {
 		return nil, fmt.Errorf("a panel of %d households over %d periods is too large: %w; simulate fewer", households, periods, err)
 	}
-	sh := &sheet{append([]string{"household"}, columns...), make([][]float64, 1+len(columns)), periods, make([]int, households)}
+	sh := &panelBuffer{append([]string{"household"}, columns...), make([][]float64, 1+len(columns)), periods, make([]int, households)}
 	return sh, work.Each(ctx, len(sh.data), func(_, c int) error { // clearing this much memory is worth sharing out
 		sh.data[c] = make([]float64, households*periods)
 		return nil
@@ -129,7 +129,7 @@ func newSheet(ctx context.Context, households, periods int, columns []string) (*
 }
 
 // close ends a household's life before a row.
-func (sh *sheet) close(household, end int) {
+func (sh *panelBuffer) close(household, end int) {
 	sh.ends[household] = end
 	life := sh.data[0][household*sh.periods : end]
 	for row := range life {
@@ -138,7 +138,7 @@ func (sh *sheet) close(household, end int) {
 }
 
 // pack closes the gaps that short lives leave.
-func (sh *sheet) pack(ctx context.Context) (*frame.Frame, error) {
+func (sh *panelBuffer) pack(ctx context.Context) (*frame.Frame, error) {
 	packed := make([]frame.Column, len(sh.data))
 	err := work.Each(ctx, len(sh.data), func(_, c int) error {
 		column, rows := sh.data[c], 0

@@ -43,11 +43,11 @@ func (c *compiledModel) observed(see observer) *compiledModel {
 	}
 	if own := m.NextStatus; own != nil {
 		m.NextStatus = func(s State) []float64 {
-			chances := slices.Clone(own(s))
-			for k := range chances {
-				see("NextStatus", s, func(s State) float64 { return append(slices.Clip(own(s)), chances...)[k] })
+			probabilities := slices.Clone(own(s))
+			for k := range probabilities {
+				see("NextStatus", s, func(s State) float64 { return append(slices.Clip(own(s)), probabilities...)[k] })
 			}
-			return chances
+			return probabilities
 		}
 	}
 	m.Options, copied.blocks = slices.Clone(m.Options), nil
@@ -74,22 +74,22 @@ func (c *compiledModel) observed(see observer) *compiledModel {
 	return &copied
 }
 
-// tour asks of a model what the solver would ask in one row: its terms, all that can
+// prober asks of a model what the solver would ask in one row: its terms, all that can
 // follow, and the options there. Functions of money are asked at the given amounts.
-type tour struct {
-	front            *modelFront
-	savings, spent   []float64
-	everyOutlay      bool
-	nodes            []household.Node
-	options          []household.Option
-	proceeds, slopes []float64
+type prober struct {
+	front                 *modelFront
+	savings, spent        []float64
+	everyOutlay           bool
+	nodes                 []household.Node
+	options               []household.Option
+	proceeds, derivatives []float64
 }
 
-func (c *compiledModel) newTour(savings, spent []float64) *tour {
-	return &tour{front: c.newFront(), savings: savings, spent: spent, proceeds: make([]float64, len(savings)), slopes: make([]float64, len(savings))}
+func (c *compiledModel) newProber(savings, spent []float64) *prober {
+	return &prober{front: c.newFront(), savings: savings, spent: spent, proceeds: make([]float64, len(savings)), derivatives: make([]float64, len(savings))}
 }
 
-func (t *tour) visit(age, row int) (err error) {
+func (t *prober) visit(age, row int) (err error) {
 	f, s := t.front, t.front.problem.Row(age, row)
 	var terms household.Terms
 	if err := f.Terms(age, s, &terms); err != nil {
@@ -116,7 +116,7 @@ func (t *tour) visit(age, row int) (err error) {
 	for i := 0; i < len(t.nodes) && err == nil; i++ {
 		n := &t.nodes[i]
 		if n.Curve != 0 {
-			err = f.Proceeds(age, &n.Arrival, t.savings, t.proceeds, t.slopes)
+			err = f.Proceeds(age, &n.Arrival, t.savings, t.proceeds, t.derivatives)
 		}
 		if err == nil && !n.Dead && n.State != last {
 			last, err = n.State, t.visitOptions(age+count(!f.model.Forever), n.State)
@@ -125,13 +125,13 @@ func (t *tour) visit(age, row int) (err error) {
 	return err
 }
 
-func (t *tour) visitOptions(age int, s household.State) (err error) {
+func (t *prober) visitOptions(age int, s household.State) (err error) {
 	t.options, err = t.front.Options(age, 0, s, t.options[:0])
 	return err
 }
 
 // visitOutlays asks the price of a row's stock, and at the first stock surveys them all if it should.
-func (t *tour) visitOutlays(age int, p *place, s household.State) (err error) {
+func (t *prober) visitOutlays(age int, p *place, s household.State) (err error) {
 	f := t.front
 	for i := range f.options {
 		o := &f.options[i]
@@ -182,11 +182,11 @@ func (c *compiledModel) checkIgnoresCash(ctx context.Context) error {
 			probed := s
 			for _, probed.Cash = range [...]float64{-1e9, 1e9, c.model.Savings[0] + grid[scattered(turn*tasks+task, len(grid))]} {
 				if got := call(probed); got != want && !math.IsNaN(want) && mistake == nil {
-					mistake = fmt.Errorf("%s at %v changes with Cash, or from call to call, and must not; state a means test with Floor, with Yield, which sees what is saved, or with the Transfer of a Household, and chance with Shocks", name, s)
+					mistake = fmt.Errorf("%s at %v changes with Cash, or from call to call, and must not; state a means test with Floor, with Yield, which sees what is saved, or with the Transfer of a Household, and probability with Shocks", name, s)
 				}
 			}
 			return want
-		}).newTour([]float64{savings[0], savings[len(savings)/2]}, []float64{grid[len(grid)/2]})
+		}).newProber([]float64{savings[0], savings[len(savings)/2]}, []float64{grid[len(grid)/2]})
 		for age := ages.First + task; age <= ages.Last; age += tasks {
 			for b := range c.blocks {
 				size := firsts[b+1] - firsts[b]
@@ -229,7 +229,7 @@ func (c *compiledModel) fingerprint(ctx context.Context) (string, error) {
 				pending = pending[:0]
 			}
 			return value
-		}).newTour(c.problem.Savings, c.problem.CashGrid()[1:])
+		}).newProber(c.problem.Savings, c.problem.CashGrid()[1:])
 		t.everyOutlay = true
 		for row := range c.problem.Rows(m.Ages.First) {
 			if err := cmp.Or(ctx.Err(), t.visit(m.Ages.First+period, row)); err != nil {

@@ -34,12 +34,12 @@ type Population struct {
 // permanent income between them. An empty Status in the draw means the option's
 // To, or else no change.
 func (sol *Solution) Advance(d Decision, e Draw) (next State, growth float64, err error) {
-	n := passage{draw: e}
+	n := transition{draw: e}
 	err = sol.advance(&d, &n)
 	return n.next.State, n.draw.Growth, err
 }
 
-func (sol *Solution) advance(d *Decision, n *passage) error {
+func (sol *Solution) advance(d *Decision, n *transition) error {
 	o, p := sol.held(d)
 	if n.draw.Status == "" {
 		n.draw.Status = p.Status
@@ -57,7 +57,7 @@ func (sol *Solution) advance(d *Decision, n *passage) error {
 // year is one period of a simulated life.
 type year struct {
 	Decision
-	deliberation
+	decisionProblem
 	arrival           State
 	income, permanent float64
 }
@@ -92,7 +92,7 @@ func (sol *Solution) start(who *Population, i int, random *rand.Rand) State {
 
 // live follows one household. Each period takes the same count of random numbers.
 func (sol *Solution) live(who *Population, periods, i int, random *rand.Rand, visit func(y *year) error) (err error) {
-	y := year{arrival: sol.start(who, i, random), income: math.NaN(), permanent: 1, deliberation: sol.deliberate()}
+	y := year{arrival: sol.start(who, i, random), income: math.NaN(), permanent: 1, decisionProblem: sol.deliberate()}
 	defer y.chooser.Release()
 	for period := 1; ; period++ {
 		if err := y.choose(&y.arrival, random, &y.Decision); err != nil {
@@ -107,16 +107,16 @@ func (sol *Solution) live(who *Population, periods, i int, random *rand.Rand, vi
 		if err != nil || period == periods || dies && !who.Immortal || !sol.model.Forever && p.Age == sol.model.Ages.Last {
 			return err
 		}
-		var n passage
+		var n transition
 		for k := range sol.model.Shocks {
 			shock := &sol.model.Shocks[k]
 			n.draw.Shock[k] = shock.Values[numeric.Pick(shock.Chances, random.Float64())]
 		}
-		first, chances, err := sol.statusChances(o, &p)
+		first, probabilities, err := sol.statusProbabilities(o, &p)
 		if err != nil {
 			return err
 		}
-		n.draw.Status = sol.statuses[first+numeric.Pick(chances, random.Float64())]
+		n.draw.Status = sol.statuses[first+numeric.Pick(probabilities, random.Float64())]
 		n.draw.Persistent = sol.chain.Values[numeric.Pick(sol.chain.Chances[p.persistent], random.Float64())]
 		if who.Redraw != nil {
 			n.draw = who.Redraw(i, y.Decision, n.draw, random)
@@ -228,7 +228,7 @@ func (sol *Solution) Rules(s State, cash []float64) (*frame.Frame, error) {
 	for _, o := range sol.model.Options {
 		names = append(names, o.Name)
 	}
-	rules := frame.Build(names...)
+	policy := frame.Build(names...)
 	view := sol.deliberate()
 	defer view.chooser.Release()
 	for _, s.Cash = range cash {
@@ -239,18 +239,18 @@ func (sol *Solution) Rules(s State, cash []float64) (*frame.Frame, error) {
 		if err := view.best(&s, &d); err != nil {
 			return nil, err
 		}
-		chances := make([]float64, len(view.menu.Options))
-		value, err := view.value(chances)
+		probabilities := make([]float64, len(view.menu.Options))
+		value, err := view.value(probabilities)
 		if err != nil {
 			return nil, err
 		}
 		row := append([]any{s.Cash, d.Consumption, d.Saved, value, d.Stock, d.Choice}, slices.Repeat([]any{0.0}, len(sol.model.Options))...)
-		for k := 0; k < len(chances) && len(sol.model.Options) > 0; k++ {
-			row[6+view.menu.Options[k].Index] = chances[k]
+		for k := 0; k < len(probabilities) && len(sol.model.Options) > 0; k++ {
+			row[6+view.menu.Options[k].Index] = probabilities[k]
 		}
-		rules.Add(row...)
+		policy.Add(row...)
 	}
-	f := rules.Frame()
+	f := policy.Frame()
 	if sol.stockAxis < 0 {
 		f = f.Drop("stock")
 	}

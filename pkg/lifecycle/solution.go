@@ -70,7 +70,7 @@ type compiledModel struct {
 
 type weightedDraw struct {
 	Draw
-	chance float64
+	probability float64
 }
 
 // option is an Option with its names resolved.
@@ -231,14 +231,14 @@ func (c *compiledModel) addAllowedBounds() error {
 
 // setDraws lists every combination of the shocks, with the last changing fastest.
 func (c *compiledModel) setDraws() {
-	c.draws = []weightedDraw{{chance: 1}}
+	c.draws = []weightedDraw{{probability: 1}}
 	for k, shock := range c.model.Shocks {
 		var longer []weightedDraw
 		for _, d := range c.draws {
 			for i, value := range shock.Values {
 				if shock.Chances[i] > 0 {
 					d.Shock[k] = value
-					longer = append(longer, weightedDraw{d.Draw, d.chance * shock.Chances[i]})
+					longer = append(longer, weightedDraw{d.Draw, d.probability * shock.Chances[i]})
 				}
 			}
 		}

@@ -100,11 +100,11 @@ func (sol *Solution) bonuses(s State, random *rand.Rand) (sum float64, err error
 // meanTaste is the expected taste shock of the option taken, which is the entropy of the choice.
 func meanTaste(m *household.Menu) (taste float64) {
 	add := func(without int, weight float64) {
-		chances := make([]float64, len(m.Options))
-		stage.LogitAt(m.TasteShocks, m.Values, without, 1, chances)
-		for _, chance := range chances {
-			if chance > 0 {
-				taste -= m.TasteShocks * weight * chance * math.Log(chance)
+		probabilities := make([]float64, len(m.Options))
+		stage.LogitAt(m.TasteShocks, m.Values, without, 1, probabilities)
+		for _, probability := range probabilities {
+			if probability > 0 {
+				taste -= m.TasteShocks * weight * probability * math.Log(probability)
 			}
 		}
 	}

@@ -157,7 +157,7 @@ func (a *Axis) Stencil(x float64, s *Stencil) {
 // Outside is the rule for reading a function beyond the ends of its grid.
 type Outside int
 
-// The rules.
+// The methods of interpolation.
 const (
 	Extend Outside = iota // along the line through the two nearest points
 	Hold                  // at the value of the nearest end

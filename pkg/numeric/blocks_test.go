@@ -23,8 +23,8 @@ func TestRouwenhorstKeepsTheMomentsOfTheProcess(t *testing.T) {
 	for i, want := range []float64{0.81450625, 0.171475, 0.0135375, 0.000475, 0.00000625} {
 		agree(t, "first row", c.Chances[0][i], want, 1e-14)
 		agree(t, "stationary law", law.Chances[i], []float64{1, 4, 6, 4, 1}[i]/16, 1e-14)
-		for j, chance := range c.Chances[i] {
-			covariance += law.Chances[i] * chance * c.Values[i] * c.Values[j]
+		for j, probability := range c.Chances[i] {
+			covariance += law.Chances[i] * probability * c.Values[i] * c.Values[j]
 		}
 	}
 	agree(t, "variance", law.Expect(func(z float64) float64 { return z * z }), 0.01/0.19, 1e-14)

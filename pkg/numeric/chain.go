@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// Chain is a Markov chain: Chances[i][j] is the chance that Values[i] is followed
+// Chain is a Markov chain: Chances[i][j] is the probability that Values[i] is followed
 // by Values[j]. One made from bad arguments carries the mistake, which [Chain.Err]
 // and every solver report.
 type Chain struct {
@@ -91,7 +91,7 @@ func (c Chain) Err() error {
 		return err
 	}
 	if len(c.Chances) != len(c.Values) {
-		return fmt.Errorf("there are %d rows of chances for %d values; give one for each", len(c.Chances), len(c.Values))
+		return fmt.Errorf("there are %d rows of probabilities for %d values; give one for each", len(c.Chances), len(c.Values))
 	}
 	for i, row := range c.Chances {
 		if err := CheckChances(row, len(c.Values)); err != nil {

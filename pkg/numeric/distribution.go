@@ -114,13 +114,13 @@ func (d Distribution) Map(f func(float64) float64) Distribution {
 	return d
 }
 
-// Or is the variable that takes the value with the chance, and otherwise follows
+// Or is the variable that takes the value with the probability, and otherwise follows
 // d: unemployment on top of wage risk, for example.
-func (d Distribution) Or(value, chance float64) Distribution {
-	mixed := Distribution{[]float64{value}, []float64{chance}, d.Err()}
+func (d Distribution) Or(value, probability float64) Distribution {
+	mixed := Distribution{[]float64{value}, []float64{probability}, d.Err()}
 	if mixed.err == nil {
 		for i, x := range d.Values {
-			mixed.Values, mixed.Chances = append(mixed.Values, x), append(mixed.Chances, (1-chance)*d.Chances[i])
+			mixed.Values, mixed.Chances = append(mixed.Values, x), append(mixed.Chances, (1-probability)*d.Chances[i])
 		}
 	}
 	return mixed
@@ -158,30 +158,30 @@ func checkValues(values []float64) error {
 	return nil
 }
 
-// CheckChances reports a list that is not n chances with a sum of 1.
-func CheckChances(chances []float64, n int) error {
-	if len(chances) != n {
-		return fmt.Errorf("there are %d chances for %d outcomes; give one for each", len(chances), n)
+// CheckChances reports a list that is not n probabilities with a sum of 1.
+func CheckChances(probabilities []float64, n int) error {
+	if len(probabilities) != n {
+		return fmt.Errorf("there are %d probabilities for %d outcomes; give one for each", len(probabilities), n)
 	}
 	total := 0.0
-	for _, chance := range chances {
-		if !(chance >= 0) {
-			return fmt.Errorf("a chance is %v; chances run from 0 to 1", chance)
+	for _, probability := range probabilities {
+		if !(probability >= 0) {
+			return fmt.Errorf("a probability is %v; probabilities run from 0 to 1", probability)
 		}
-		total += chance
+		total += probability
 	}
 	if math.Abs(total-1) > 1e-9 {
-		return fmt.Errorf("the chances sum to %v; they must sum to 1", total)
+		return fmt.Errorf("the probabilities sum to %v; they must sum to 1", total)
 	}
 	return nil
 }
 
-// Pick turns a uniform number u in [0, 1) into an index with the given chances.
-// It never picks one whose chance is zero.
-func Pick(chances []float64, u float64) (index int) {
-	for i, chance := range chances {
-		if chance > 0 {
-			index, u = i, u-chance
+// Pick turns a uniform number u in [0, 1) into an index with the given probabilities.
+// It never picks one whose probability is zero.
+func Pick(probabilities []float64, u float64) (index int) {
+	for i, probability := range probabilities {
+		if probability > 0 {
+			index, u = i, u-probability
 			if u < 0 {
 				break
 			}

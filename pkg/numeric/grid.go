@@ -17,7 +17,7 @@ func LinearGrid(low, high float64, n int) []float64 {
 }
 
 // PowerGrid returns n points from low to high that crowd towards low when power
-// is above 1. A power of 2 or 3 suits savings, where rules bend near the limit.
+// is above 1. A power of 2 or 3 suits savings, where policy functions bend near the limit.
 func PowerGrid(low, high float64, n int, power float64) []float64 {
 	return spaced(low, high, n, func(u float64) float64 { return low + (high-low)*math.Pow(u, power) })
 }

@@ -77,8 +77,8 @@ func irreducibleLaw(p [][]float64) []float64 {
 	n := len(p)
 	for k := n - 1; k > 0; k-- {
 		leave := 0.0
-		for _, chance := range p[k][:k] {
-			leave += chance
+		for _, probability := range p[k][:k] {
+			leave += probability
 		}
 		for i := range k {
 			p[i][k] /= leave

@@ -49,8 +49,8 @@ func longRun(chain numeric.Chain, start int) []float64 {
 	for range 3000 {
 		next := make([]float64, len(now))
 		for i, row := range chain.Chances {
-			for j, chance := range row {
-				next[j] += now[i] * chance
+			for j, probability := range row {
+				next[j] += now[i] * probability
 			}
 		}
 		now = next

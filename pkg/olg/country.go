@@ -10,7 +10,7 @@ import (
 // Country is a country's vital rates by calendar year and single year of age.
 // Between the years given they move in straight lines, and after the last they hold.
 type Country struct {
-	// Mortality has the columns year, age and rate: the chance of dying within
+	// Mortality has the columns year, age and rate: the probability of dying within
 	// the year. [UNMortality], [EurostatMortality] and [LifeTables] make it.
 	Mortality *frame.Frame
 	// Fertility has the columns year, age and rate: births for each woman in

@@ -17,7 +17,7 @@ type Demography struct {
 	Last     int     // last age of life
 	Entrants float64 // people who come of age in period 0; 0 means 1
 
-	// Survival[t][a] is the chance of living from age a in period t to the next
+	// Survival[t][a] is the probability of living from age a in period t to the next
 	// period. The last row holds for ever; with none, all live to the last age.
 	Survival [][]float64
 

@@ -90,7 +90,7 @@ func FiscalGain(baseline, reform *Path) (Gain, error) {
 		}
 		return w
 	}
-	inTotal, doubt := aggregate.sum+reformed.rest(reformSpending)-usual.rest(spending.last), usual.doubt()
+	inTotal, doubt := aggregate.sum+reformed.beyondLast(reformSpending)-usual.beyondLast(spending.last), usual.doubt()
 	if reformed.ratio > usual.ratio {
 		doubt = reformed.doubt()
 	}
@@ -123,15 +123,15 @@ func (p *Path) beyond(name string, grows *Path) tail {
 	for period, discount := range p.discounts()[1:] {
 		output.add(discount * grows.Periods[period+1].Output)
 	}
-	rest := output.last * t.ratio / (1 - t.ratio)
-	t.share = rest / (output.sum + rest)
+	beyondLast := output.last * t.ratio / (1 - t.ratio)
+	t.share = beyondLast / (output.sum + beyondLast)
 	return t
 }
 
 func (t tail) diverges() bool { return t.ratio >= 1 }
 
-// rest is the present value of what follows a last discounted flow. One too small to show is left out.
-func (t tail) rest(last float64) float64 {
+// beyondLast is the present value of what follows a last discounted flow. One too small to show is left out.
+func (t tail) beyondLast(last float64) float64 {
 	const unseen = 1e-5
 	switch {
 	case t.diverges():
@@ -142,7 +142,7 @@ func (t tail) rest(last float64) float64 {
 	return last * t.ratio / (1 - t.ratio)
 }
 
-func (t tail) value(v presentValue) float64 { return v.sum + t.rest(v.last) }
+func (t tail) value(v presentValue) float64 { return v.sum + t.beyondLast(v.last) }
 
 func (t tail) doubt() string {
 	const large = 0.05

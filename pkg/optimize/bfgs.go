@@ -74,7 +74,7 @@ func (s *search) checkAgainstOuterProduct(gradient []float64, outer *mat.SymDens
 	if s.Residuals != nil {
 		enough = 1e-12 * s.loss
 	}
-	s.unitFree = promised <= enough && slices.Min(diagonal(outer)) > noSlope
+	s.unitFree = promised <= enough && slices.Min(diagonal(outer)) > zeroDerivative
 	return s.flatParameter(diagonal(outer))
 }
 

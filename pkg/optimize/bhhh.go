@@ -36,7 +36,7 @@ func (m BHHH) improve(s *search) string {
 		}
 		step, promised := s.newtonDirection(gradient, curvature)
 		if 2*promised <= tolerance {
-			s.unitFree = slices.Min(diagonal(curvature)) > noSlope
+			s.unitFree = slices.Min(diagonal(curvature)) > zeroDerivative
 			return s.flatParameter(diagonal(curvature))
 		}
 		if s.lineSearch(step, promised) == 0 {

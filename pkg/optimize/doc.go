@@ -5,7 +5,7 @@
 // each from the best point of the one before:
 //
 //   - [GaussNewton], for a sum of squares that is smooth at the scale of its difference steps;
-//   - [TrustRegion], for a sum of squares that is rough or dear to evaluate;
+//   - [TrustRegion], for a sum of squares that is noisy or costly to evaluate;
 //   - [BHHH], for minus a log likelihood;
 //   - [BFGS], for any smooth loss;
 //   - [Simplex] (Nelder-Mead), for any loss in a few parameters;

@@ -45,10 +45,10 @@ func (m GaussNewton) improve(s *search) string {
 		promised := model.gain(full)
 		nothingToGain := promised <= max(tolerance*s.loss, 1e-5*s.Noise) || s.withinRounding(jacobian)
 		if nothingToGain || s.within(full, 1e-7) {
-			s.unitFree = slices.Min(model.scale) > noSlope && (nothingToGain || s.isSmall(full))
+			s.unitFree = slices.Min(model.scale) > zeroDerivative && (nothingToGain || s.isSmall(full))
 			return cmp.Or(s.flatParameter(model.scale), s.hiddenParameter(model, full))
 		}
-		// The largest slope so far sets a parameter's scale, so that it does not
+		// The largest derivative so far sets a parameter's scale, so that it does not
 		// run away as its effect fades.
 		for j := range scale {
 			scale[j] = max(scale[j], model.scale[j])
@@ -58,7 +58,7 @@ func (m GaussNewton) improve(s *search) string {
 			radius = model.length(s.sizes)
 		}
 		// Far from the minimum, a short step's gain is lost in the rounding of the loss.
-		// But a radius that a rough loss has shrunk must go on shrinking, or the search would creep.
+		// But a radius that a noisy loss has shrunk must go on shrinking, or the search would creep.
 		for k := 0; k < 100 && !shrank && model.gain(model.step(radius, down, up)) < min(1e-9*s.loss, promised/1e3); k++ {
 			radius *= 10
 		}
@@ -69,7 +69,7 @@ func (m GaussNewton) improve(s *search) string {
 		}
 		nothingToGain = promised <= max(1e-8*s.loss, s.Noise)
 		if nothingToGain || s.within(full, 1) {
-			s.unitFree = nothingToGain && slices.Min(scale) > noSlope
+			s.unitFree = nothingToGain && slices.Min(scale) > zeroDerivative
 			return s.hiddenParameter(model, full)
 		}
 		return noDescent(promised)
@@ -157,13 +157,13 @@ func (s *search) within(step []float64, share float64) bool {
 	return true
 }
 
-const noSlope = 1e-100
+const zeroDerivative = 1e-100
 
 // flatParameter keeps a plateau from passing for a minimum. It looks further
-// along each axis that has no slope, and objects if the loss is lower there.
-func (s *search) flatParameter(slopes []float64) string {
-	for j, slope := range slopes {
-		if slope > noSlope {
+// along each axis whose derivative is zero, and objects if the loss is lower there.
+func (s *search) flatParameter(derivatives []float64) string {
+	for j, slope := range derivatives {
+		if slope > zeroDerivative {
 			continue
 		}
 		before, h := s.loss, max(s.sizes[j], math.Abs(s.x[j]))
@@ -176,5 +176,5 @@ func (s *search) flatParameter(slopes []float64) string {
 }
 
 func noDescent(promised float64) string {
-	return fmt.Sprintf("its derivatives promise a loss lower by %.2g, but no step delivers it; if the model is rough, widen the difference steps or finish with Simplex", promised)
+	return fmt.Sprintf("its derivatives promise a loss lower by %.2g, but no step delivers it; if the model is noisy, widen the difference steps or finish with Simplex", promised)
 }

@@ -79,7 +79,7 @@ func (s *search) finestSpacing() (share float64) {
 type interpolation struct {
 	*search
 	points, residuals [][]float64
-	lagrange          *mat.Dense // column k is the slope of the linear function that is 1 at point k and 0 at the rest
+	lagrange          *mat.Dense // column k is the gradient of the linear function that is 1 at point k and 0 at the rest
 }
 
 // resetPoints starts afresh with a point along each axis.
@@ -164,19 +164,19 @@ func (t *interpolation) improveGeometry(radius float64) bool {
 	if _, ok := t.model(); !ok {
 		return true
 	}
-	faults, slopes := make([]float64, len(t.points)), make([][]float64, len(t.points))
+	faults, derivatives := make([]float64, len(t.points)), make([][]float64, len(t.points))
 	for k := range faults {
-		slopes[k] = mat.Col(nil, k, t.lagrange)
-		floats.Mul(slopes[k], t.sizes)
-		faults[k] = max(floats.Norm(t.offset(k), 2)/(3*radius), floats.Norm(slopes[k], 2)*radius/100)
+		derivatives[k] = mat.Col(nil, k, t.lagrange)
+		floats.Mul(derivatives[k], t.sizes)
+		faults[k] = max(floats.Norm(t.offset(k), 2)/(3*radius), floats.Norm(derivatives[k], 2)*radius/100)
 	}
 	k := floats.MaxIdx(faults)
 	if faults[k] <= 1 {
 		return false
 	}
-	direction := slices.Clone(slopes[k])
+	direction := slices.Clone(derivatives[k])
 	floats.Mul(direction, t.sizes)
-	length := radius / floats.Norm(slopes[k], 2)
+	length := radius / floats.Norm(derivatives[k], 2)
 	first, second := t.clip(moved(t.x, length, direction)), t.clip(moved(t.x, -length, direction))
 	reach := func(x []float64) float64 {
 		return math.Abs(floats.Dot(difference(x, t.x), mat.Col(nil, k, t.lagrange)))

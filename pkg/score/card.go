@@ -169,7 +169,7 @@ func (c *Card) Frame() (*frame.Frame, error) {
 		if e.Table == prose {
 			unit = lastDigit(e.printed)
 		}
-		verdict, note := e.judge(unit)
+		verdict, note := e.verdictAndNote(unit)
 		unexplained := e.note == "" && e.explanation == ""
 		switch {
 		case math.IsNaN(e.computed) && (e.role == "" || e.role == Fitted || e.role == Implied):
@@ -209,8 +209,8 @@ func (e *entry) shownIn() string {
 	return e.exhibit
 }
 
-// judge gives the verdict and the note of the number's row.
-func (e *entry) judge(unit float64) (Verdict, string) {
+// verdictAndNote gives the verdict and the note of the number's row.
+func (e *entry) verdictAndNote(unit float64) (Verdict, string) {
 	if e.role != "" && e.role != Implied {
 		return e.role, e.note
 	}

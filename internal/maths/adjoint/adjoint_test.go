@@ -14,7 +14,7 @@ func Example() {
 	x, y := tape.Input(3), tape.Input(4)
 	length := Hypot(x, y)
 	tape.Differentiate(length)
-	fmt.Printf("%g %.1f %.1f\n", length.Value, x.Slope(), y.Slope())
+	fmt.Printf("%g %.1f %.1f\n", length.Value, x.Derivative(), y.Derivative())
 	// Output: 5 0.6 0.8
 }
 
@@ -63,20 +63,20 @@ func TestSlopesMatchDifferences(t *testing.T) {
 	for range 100 {
 		point := [3]float64{3 * random.NormFloat64(), random.NormFloat64(), 1.9*random.Float64() - 0.95}
 		for name, f := range formulas {
-			at := func(i int, shift float64) (value, slope float64) {
+			at := func(i int, shift float64) (value, derivative float64) {
 				moved := point
 				moved[i] += shift
 				tape.Reset()
 				inputs := [3]Number{tape.Input(moved[0]), tape.Input(moved[1]), tape.Input(moved[2])}
 				result := f(inputs[0], inputs[1], inputs[2])
 				tape.Differentiate(result)
-				return result.Value, inputs[i].Slope()
+				return result.Value, inputs[i].Derivative()
 			}
 			for i := range point {
 				up, _ := at(i, 1e-5)
 				down, _ := at(i, -1e-5)
-				if _, slope := at(i, 0); !(math.Abs(slope-(up-down)/2e-5) < 1e-5*(1+math.Abs(slope))) {
-					t.Errorf("%s at %v: slope %d is %g, but differences give %g", name, point, i, slope, (up-down)/2e-5)
+				if _, derivative := at(i, 0); !(math.Abs(derivative-(up-down)/2e-5) < 1e-5*(1+math.Abs(derivative))) {
+					t.Errorf("%s at %v: derivative %d is %g, but differences give %g", name, point, i, derivative, (up-down)/2e-5)
 				}
 			}
 		}

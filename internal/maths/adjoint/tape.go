@@ -1,5 +1,5 @@
 // Package adjoint differentiates a formula exactly, by the chain rule run
-// backwards: all its slopes cost about as much as its value. Beside arithmetic it
+// backwards: all its derivatives cost about as much as its value. Beside arithmetic it
 // has the normal probabilities and integrals of which likelihoods are made.
 package adjoint
 
@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// step is one operation: the places of up to three arguments, and its slope in each.
+// step is one operation: the places of up to three arguments, and its derivative with respect to each.
 type step struct {
 	x, y, z    int32
 	dx, dy, dz float64
@@ -16,8 +16,8 @@ type step struct {
 
 // Tape records a calculation. It is not safe for concurrent use.
 type Tape struct {
-	steps  []step // place 0 stands for every constant
-	slopes []float64
+	steps    []step // place 0 stands for every constant
+	adjoints []float64
 }
 
 // Number is a value and its place on a tape.
@@ -30,13 +30,13 @@ type Number struct {
 // Reset starts a calculation, reusing the memory of the last one.
 func (t *Tape) Reset() { t.steps = append(t.steps[:0], step{}) }
 
-// Input is a number whose slope is wanted.
+// Input is a number whose derivative is wanted.
 func (t *Tape) Input(value float64) Number { return t.record(value, 0, 0, 0, 0, 0, 0) }
 
-// Constant is a number whose slope is not wanted.
+// Constant is a number whose derivative is not wanted.
 func (t *Tape) Constant(value float64) Number { return Number{Value: value, tape: t} }
 
-// record takes each argument's place and then the slope in it. It fills the step
+// record takes each argument's place and then the derivative in it. It fills the step
 // in place, since copying one that has just been built stalls the processor.
 func (t *Tape) record(value float64, x int32, dx float64, y int32, dy float64, z int32, dz float64) Number {
 	t.steps = append(t.steps, step{})
@@ -46,32 +46,32 @@ func (t *Tape) record(value float64, x int32, dx float64, y int32, dy float64, z
 	return Number{value, int32(at), t}
 }
 
-// Differentiate finds the slope of result in every input; see [Number.Slope].
+// Differentiate finds the derivative of result in every input; see [Number.Derivative].
 func (t *Tape) Differentiate(result Number) {
-	t.slopes = slices.Grow(t.slopes[:0], len(t.steps))[:len(t.steps)]
-	slopes := t.slopes
-	clear(slopes)
-	slopes[result.at] = 1
+	t.adjoints = slices.Grow(t.adjoints[:0], len(t.steps))[:len(t.steps)]
+	adjoints := t.adjoints
+	clear(adjoints)
+	adjoints[result.at] = 1
 	for i := result.at; i > 0; i-- {
-		slope, s := slopes[i], &t.steps[i]
-		if slope == 0 {
+		derivative, s := adjoints[i], &t.steps[i]
+		if derivative == 0 {
 			continue
 		}
-		slopes[s.x] += slope * s.dx
+		adjoints[s.x] += derivative * s.dx
 		if s.y != 0 {
-			slopes[s.y] += slope * s.dy
+			adjoints[s.y] += derivative * s.dy
 		}
 		if s.z != 0 {
-			slopes[s.z] += slope * s.dz
+			adjoints[s.z] += derivative * s.dz
 		}
 	}
 }
 
-// Slope is the derivative of the last differentiated result in this input.
-func (x Number) Slope() float64 { return x.tape.slopes[x.at] }
+// Derivative is the derivative of the last differentiated result in this input.
+func (x Number) Derivative() float64 { return x.tape.adjoints[x.at] }
 
-func (x Number) apply(value, slope float64) Number {
-	return x.tape.record(value, x.at, slope, 0, 0, 0, 0)
+func (x Number) apply(value, derivative float64) Number {
+	return x.tape.record(value, x.at, derivative, 0, 0, 0, 0)
 }
 
 // Plus is x + y.

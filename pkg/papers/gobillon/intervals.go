@@ -66,13 +66,13 @@ func (p Params) quickEffects(ctx context.Context, sim simulation) ([]float64, er
 		var massAbove, shareAbove float64 // of the last cut: in households, and in maximum value
 		for _, cut := range slices.Backward(cuts[:]) {
 			z := (s.logUsualMaxValue - logFrancs(max(cut, 0))) / sd
-			chance, share := numeric.NormalCDF(z), numeric.NormalCDF(z+sd)
-			if mass := chance - massAbove; mass > 1e-9 {
+			probability, share := numeric.NormalCDF(z), numeric.NormalCDF(z+sd)
+			if mass := probability - massAbove; mass > 1e-9 {
 				s.weight, s.maxValue = weight*mass, mean*(share-shareAbove)/mass
 				rise.record(s, p.MaxValueRise*s.maxValue)
 				loan.record(s, programme.subsidy(s))
 			}
-			massAbove, shareAbove = chance, share
+			massAbove, shareAbove = probability, share
 		}
 	})
 	return measure(&rise, &loan), err

@@ -106,28 +106,28 @@ func (l *likelihood) contribution(r *record, v vector, w *workspace, score vecto
 // the likelihood only through its Z, and those of income through ε₄.
 func (l *likelihood) chainRule(t *terms, r *record, v vector, eps4 float64, score vector) {
 	score.setScalars(scalars{
-		theta1: t.theta1.Slope(), theta2: t.theta2.Slope(), kappa: t.kappa.Slope(), sigma1: t.movingCost.sigma.Slope(),
-		partial12: t.partial12.Slope(), rho13: t.rho13.Slope(), rho23: t.rho23.Slope(),
+		theta1: t.theta1.Derivative(), theta2: t.theta2.Derivative(), kappa: t.kappa.Derivative(), sigma1: t.movingCost.sigma.Derivative(),
+		partial12: t.partial12.Derivative(), rho13: t.rho13.Derivative(), rho23: t.rho23.Derivative(),
 	})
 	income := &l.layout[r.survey]
 	sigma4 := v[income.sigma]
 	dEps4 := -eps4 / (sigma4 * sigma4)
 	for k, recorded := range t.equations() {
-		e, dZ := &l.layout[k], recorded.z.Slope()
+		e, dZ := &l.layout[k], recorded.z.Derivative()
 		e.setScores(dZ, &r.household, score)
 		if e.phi != absent {
 			score[e.phi] = dZ * r.logIncome
 		}
-		score[e.lambda], score[e.sigma] = dZ*eps4, recorded.sigma.Slope()
+		score[e.lambda], score[e.sigma] = dZ*eps4, recorded.sigma.Derivative()
 		dEps4 += dZ * v[e.lambda]
 	}
 	income.setScores(-dEps4, &r.household, score)
 	score[income.sigma] = (eps4*eps4/(sigma4*sigma4) - 1) / sigma4
 }
 
-func (e *equation) setScores(slope float64, h *household, score []float64) {
+func (e *equation) setScores(derivative float64, h *household, score []float64) {
 	for j, x := range e.x {
-		score[e.gamma[j]] = slope * x(h)
+		score[e.gamma[j]] = derivative * x(h)
 	}
 }
 

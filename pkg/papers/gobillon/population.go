@@ -21,7 +21,7 @@ type population struct {
 type profile struct {
 	couple, spouseWorks, divorcedIfSingle, hadJob float64
 	children                                      [2]float64 // Poisson means for singles and couples
-	birth                                         float64    // chance of each of two births to a couple
+	birth                                         float64    // probability of each of two births to a couple
 	diplomas                                      []float64
 }
 
@@ -53,26 +53,26 @@ func syntheticPopulation(size int) population {
 }
 
 func (h *household) drawAt(bracket int, random *rand.Rand) {
-	chance := func(p float64) float64 { return indicator(random.Float64() < p) }
+	bernoulli := func(p float64) float64 { return indicator(random.Float64() < p) }
 	pick := func(shares []float64) float64 { return float64(numeric.Pick(shares, random.Float64())) }
 	usual := &profiles[bracket]
 
 	h[age] = ageLimits[bracket] + math.Floor(random.Float64()*(ageLimits[bracket+1]-ageLimits[bracket]))
 	h[diploma] = pick(usual.diplomas)
-	h[couple] = chance(usual.couple)
-	h[spouseWorks] = h[couple] * chance(usual.spouseWorks)
-	h[divorced] = (1 - h[couple]) * chance(usual.divorcedIfSingle)
-	h[births] = h[couple] * (chance(usual.birth) + chance(usual.birth))
+	h[couple] = bernoulli(usual.couple)
+	h[spouseWorks] = h[couple] * bernoulli(usual.spouseWorks)
+	h[divorced] = (1 - h[couple]) * bernoulli(usual.divorcedIfSingle)
+	h[births] = h[couple] * (bernoulli(usual.birth) + bernoulli(usual.birth))
 	h[children] = 0
 	for wait := random.ExpFloat64(); wait < usual.children[int(h[couple])]; wait += random.ExpFloat64() {
 		h[children]++
 	}
-	h[hadJob] = chance(usual.hadJob)
-	h[civilServant] = h[hadJob] * chance(0.106)
-	h[foreigner], h[secondaryHome], h[landlord] = chance(0.08), chance(0.06), chance(0.06)
+	h[hadJob] = bernoulli(usual.hadJob)
+	h[civilServant] = h[hadJob] * bernoulli(0.106)
+	h[foreigner], h[secondaryHome], h[landlord] = bernoulli(0.08), bernoulli(0.06), bernoulli(0.06)
 
 	h[town] = pick(townShares)
-	h[detachedHouse] = chance(detachedByTown[int(h[town])])
+	h[detachedHouse] = bernoulli(detachedByTown[int(h[town])])
 	h[rooms] = 1 + pick(roomShares[int(h[couple])])
 	h[built] = pick(builtShares)
 	h[vacancyRate] = max(0.07465+0.02814*random.NormFloat64(), 0)

@@ -13,7 +13,7 @@ const mostHouseholds = 100_000
 
 // Simulate draws synthetic households and follows them through the paper's first
 // experiment, a loan-to-value limit that is 1% higher for a year. Chance decides only
-// who is constrained; for other shocks, [Solution.Path] gives each type's course.
+// who is constrained; for other shocks, [Solution.Path] gives each type's path.
 // There is a row for each household and period from 0 to 10, with the columns
 // household, type, period, consumption, housing, bonds and utility.
 func (s *Solution) Simulate(ctx context.Context, households int) (*frame.Frame, error) {
@@ -24,7 +24,7 @@ func (s *Solution) Simulate(ctx context.Context, households int) (*frame.Frame, 
 	if err != nil {
 		return nil, err
 	}
-	course := seriesOf(path)
+	byName := seriesOf(path)
 	panel := frame.Build("household", "type", "period", "consumption", "housing", "bonds", "utility")
 	for h := range households {
 		kind, suffix := "unconstrained", "_u"
@@ -32,7 +32,7 @@ func (s *Solution) Simulate(ctx context.Context, households int) (*frame.Frame, 
 			kind, suffix = "constrained", "_c"
 		}
 		for t := range looserCredit.rows + 1 {
-			panel.Add(h+1, kind, t, course["c"+suffix][t], course["h"+suffix][t], course["b"+suffix][t], course["u"+suffix][t])
+			panel.Add(h+1, kind, t, byName["c"+suffix][t], byName["h"+suffix][t], byName["b"+suffix][t], byName["u"+suffix][t])
 		}
 	}
 	return panel.Frame().Noted("Synthetic households, drawn from the model."), ctx.Err()

@@ -37,9 +37,9 @@ func figureA2(_ context.Context, p Params) (*chart.Chart, error) {
 	rows := frame.Build("age", "year", "alive")
 	for _, year := range []int{people.year, projectionEnd} {
 		alive := 100.0
-		for j, chance := range people.Survival[year-people.year] {
+		for j, probability := range people.Survival[year-people.year] {
 			rows.Add(j+1, fmt.Sprintf("Death rates of %d", year), alive)
-			alive *= chance
+			alive *= probability
 		}
 	}
 	return chart.Lines(rows.Frame(), "age", "alive").By("year").X("Age (years)").Y("Still alive (%)").
