@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/inference"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 )
 
 // scores are a regression's first-order conditions: its columns times its residuals.

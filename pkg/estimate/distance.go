@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/inference"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/formula"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/inference"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 )
 
 // weakF is Staiger and Stock's rule of thumb for a first stage.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/formula"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/internal/work"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 )
 
 // Propagate is the delta method: the covariance of f(estimates), given theirs. It
@@ -58,7 +58,7 @@ func Propagate(ctx context.Context, estimates []float64, covariance [][]float64,
 	}
 	derivatives := make([][]float64, n)
 	for k := range derivatives {
-		derivatives[k] = floats.SubTo(make([]float64, len(values[0])), values[2*k], values[2*k+1])
+		derivatives[k] = linalg.Difference(values[2*k], values[2*k+1])
 		floats.Scale(0.5/width, derivatives[k])
 	}
 	return linalg.ToRows(linalg.Gram(linalg.FromRows(derivatives))), nil

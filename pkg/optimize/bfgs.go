@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // BFGS minimises a smooth loss, learning its curvature from the gradients that
@@ -38,7 +39,7 @@ func (m BFGS) improve(s *search) string {
 			length = s.lineSearch(step, promised)
 		}
 		// A move far shorter than the differences behind the gradient is only creeping.
-		if length > 0 && !s.within(difference(s.x, from), 1e-5) {
+		if length > 0 && !s.within(linalg.Difference(s.x, from), 1e-5) {
 			before := gradient
 			gradient, outer, trouble = s.gradient()
 			if trouble != "" {
@@ -47,7 +48,7 @@ func (m BFGS) improve(s *search) string {
 			if fresh && (length > 1e3 || length < 1e-3) { // the first curvature was in other units than the loss
 				curvature.ScaleSym(1/length, curvature)
 			}
-			updateHessian(curvature, difference(s.x, from), difference(gradient, before))
+			updateHessian(curvature, linalg.Difference(s.x, from), linalg.Difference(gradient, before))
 			fresh = false
 			continue
 		}
@@ -74,8 +75,8 @@ func (s *search) checkAgainstOuterProduct(gradient []float64, outer *mat.SymDens
 	if s.Residuals != nil {
 		enough = 1e-12 * s.loss
 	}
-	s.unitFree = promised <= enough && slices.Min(diagonal(outer)) > zeroDerivative
-	return s.flatParameter(diagonal(outer))
+	s.unitFree = promised <= enough && slices.Min(linalg.DiagonalOf(outer)) > zeroDerivative
+	return s.flatParameter(linalg.DiagonalOf(outer))
 }
 
 func absolute(values []float64) []float64 {
@@ -125,7 +126,7 @@ func updateHessian(curvature *mat.SymDense, move, change []float64) {
 		return
 	}
 	if seen < 0.2*assumed {
-		change = moved(change, 1-0.8*assumed/(assumed-seen), difference(expected.RawVector().Data, change))
+		change = moved(change, 1-0.8*assumed/(assumed-seen), linalg.Difference(expected.RawVector().Data, change))
 		seen = 0.2 * assumed
 	}
 	curvature.SymRankOne(curvature, -1/assumed, expected)

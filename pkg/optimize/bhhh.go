@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // nearMaximum bounds half the score statistic g′H⁻¹g at a point that may pass for a
@@ -36,8 +38,8 @@ func (m BHHH) improve(s *search) string {
 		}
 		step, promised := s.newtonDirection(gradient, curvature)
 		if 2*promised <= tolerance {
-			s.unitFree = slices.Min(diagonal(curvature)) > zeroDerivative
-			return s.flatParameter(diagonal(curvature))
+			s.unitFree = slices.Min(linalg.DiagonalOf(curvature)) > zeroDerivative
+			return s.flatParameter(linalg.DiagonalOf(curvature))
 		}
 		if s.lineSearch(step, promised) == 0 {
 			if promised <= max(min(1e-10*math.Abs(s.loss), nearMaximum), s.Noise) {

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // A default step suits a parameter whose size is known. These limits tell when it is not.
@@ -37,12 +39,12 @@ func (s *search) newSecant(j int, step float64, points, values [][]float64) seca
 		}
 	}
 	below, above := s.x[j]-points[0][j], points[1][j]-s.x[j]
-	c := secant{step: step, first: difference(values[1], values[0])}
+	c := secant{step: step, first: linalg.Difference(values[1], values[0])}
 	if width := points[1][j] - points[0][j]; width > 0 {
 		c.derivative = floats.ScaleTo(make([]float64, len(c.first)), 1/width, c.first)
 	}
 	if math.Abs(above-below) < 1e-3*above {
-		c.second = difference(difference(values[1], s.known), difference(s.known, values[0]))
+		c.second = linalg.Difference(linalg.Difference(values[1], s.known), linalg.Difference(s.known, values[0]))
 	}
 	return c
 }
@@ -183,7 +185,7 @@ func disagreement(a, b secant, weights []float64) float64 {
 	if a.derivative == nil || b.derivative == nil {
 		return math.Inf(1)
 	}
-	gap := weightedNorm(difference(a.derivative, b.derivative), weights)
+	gap := weightedNorm(linalg.Difference(a.derivative, b.derivative), weights)
 	if gap == 0 {
 		return 0
 	}

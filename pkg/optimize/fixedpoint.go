@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // FixedPoint finds an x that f leaves unchanged; f fills in next. It iterates
@@ -55,7 +56,7 @@ func FixedPoint(ctx context.Context, f func(x, next []float64) error, start []fl
 				return s.finish(largest, "even a short step fails (%v); lower the damping from %g, or start nearer the solution", err, s.Damping)
 			}
 		}
-		past.add(difference(next, x), difference(nextGap, gap), weights, min(s.Memory, len(x)))
+		past.add(linalg.Difference(next, x), linalg.Difference(nextGap, gap), weights, min(s.Memory, len(x)))
 		if ranOff(start, next, max(largestGap, floats.Norm(nextGap, math.Inf(1)))) {
 			return s.finish(absolute(s.best.X), "the iterates ran off to %.2g, where rounding hides their change; there may be no fixed point", floats.Norm(next, math.Inf(1)))
 		}
@@ -140,7 +141,7 @@ func (h *history) extrapolate(x, gap, weights []float64, damping float64) []floa
 		changes[k] = weighted(change, weights)
 	}
 	var svd mat.SVD
-	if !svd.Factorize(fromRows(changes).T(), mat.SVDThin) {
+	if !svd.Factorize(linalg.FromRows(changes).T(), mat.SVDThin) {
 		return next
 	}
 	var mix mat.VecDense
@@ -150,8 +151,4 @@ func (h *history) extrapolate(x, gap, weights []float64, damping float64) []floa
 		floats.AddScaled(next, -mix.AtVec(k)*damping, h.changes[k])
 	}
 	return next
-}
-
-func fromRows(rows [][]float64) *mat.Dense {
-	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
 }

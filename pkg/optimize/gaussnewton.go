@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // GaussNewton minimises a sum of squares from the derivatives of its residuals,
@@ -40,7 +42,7 @@ func (m GaussNewton) improve(s *search) string {
 		}
 		model := linearModel{jacobian: jacobian, residuals: s.known, scale: columnNorms(jacobian)}
 		model.illWeighted = hidesDirection(jacobian)
-		down, up := difference(s.Lower, s.x), difference(s.Upper, s.x)
+		down, up := linalg.Difference(s.Lower, s.x), linalg.Difference(s.Upper, s.x)
 		full := model.step(math.Inf(1), down, up)
 		promised := model.gain(full)
 		nothingToGain := promised <= max(tolerance*s.loss, 1e-5*s.Noise) || s.withinRounding(jacobian)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // linearModel predicts the residuals after a step. The length of a step is
@@ -67,7 +68,7 @@ func (m linearModel) step(radius float64, down, up []float64) []float64 {
 		if blocked < 0 {
 			return target
 		}
-		step = moved(step, share, difference(target, step))
+		step = moved(step, share, linalg.Difference(target, step))
 		step[free[blocked]] = limit
 		free = slices.Delete(free, blocked, blocked+1)
 	}

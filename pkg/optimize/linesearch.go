@@ -7,13 +7,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // newtonDirection is the best step within the bounds for a quadratic with this
 // gradient and curvature, and the fall in the loss that it promises.
 func (s *search) newtonDirection(gradient []float64, curvature *mat.SymDense) (step []float64, promised float64) {
 	n := len(gradient)
-	scale := diagonal(curvature)
+	scale := linalg.DiagonalOf(curvature)
 	for j := range scale {
 		scale[j] = math.Sqrt(max(scale[j], 1e-200))
 	}
@@ -41,7 +42,7 @@ func (s *search) newtonDirection(gradient []float64, curvature *mat.SymDense) (s
 		return make([]float64, n), math.Inf(1)
 	}
 	model := linearModel{jacobian: root, residuals: residuals, scale: scale}
-	step = model.step(math.Inf(1), difference(s.Lower, s.x), difference(s.Upper, s.x))
+	step = model.step(math.Inf(1), linalg.Difference(s.Lower, s.x), linalg.Difference(s.Upper, s.x))
 	return step, model.gain(step) / 2
 }
 
@@ -78,12 +79,4 @@ func (s *search) lineSearch(step []float64, promised float64) (length float64) {
 		length /= 2
 	}
 	return length
-}
-
-func diagonal(a *mat.SymDense) []float64 {
-	values := make([]float64, a.SymmetricDim())
-	for j := range values {
-		values[j] = a.At(j, j)
-	}
-	return values
 }

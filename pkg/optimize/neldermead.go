@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // Simplex is Nelder and Mead's method, with Gao and Han's coefficients for many
@@ -88,7 +90,7 @@ func (s *search) reflect(simplex []vertex) {
 	for _, v := range simplex[:n] {
 		floats.AddScaled(centre, 1/float64(n), v.x)
 	}
-	away := difference(centre, simplex[n].x)
+	away := linalg.Difference(centre, simplex[n].x)
 	at := func(length float64) vertex {
 		x := s.clip(moved(centre, length, away))
 		return vertex{x, s.lossAt(x)}
@@ -112,7 +114,7 @@ func (s *search) reflect(simplex []vertex) {
 	}
 	points := make([][]float64, n)
 	for i, v := range simplex[1:] {
-		points[i] = s.clip(moved(v.x, 1/dimension, difference(simplex[0].x, v.x)))
+		points[i] = s.clip(moved(v.x, 1/dimension, linalg.Difference(simplex[0].x, v.x)))
 	}
 	copy(simplex[1:], s.vertices(points, false))
 }

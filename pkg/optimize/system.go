@@ -240,5 +240,3 @@ func (n *newton) step(jacobian *mat.Dense, weights []float64) (next, residuals [
 func moved(x []float64, length float64, step []float64) []float64 {
 	return floats.AddScaledTo(make([]float64, len(x)), x, length, step)
 }
-
-func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // TrustRegion minimises a sum of squares without derivatives. It interpolates
@@ -43,7 +45,7 @@ func (m TrustRegion) improve(s *search) string {
 			}
 			continue
 		}
-		step := model.step(radius, difference(s.Lower, s.x), difference(s.Upper, s.x))
+		step := model.step(radius, linalg.Difference(s.Lower, s.x), linalg.Difference(s.Upper, s.x))
 		length, promised, before, tried := model.length(step), model.gain(step), s.loss, radius
 		if length >= spacing/2 && promised > 0 {
 			set.try(s.clip(moved(s.x, 1, step)), set.leastUseful(step, radius))
@@ -121,7 +123,7 @@ func (t *interpolation) try(x []float64, k int) bool {
 
 // offset is the way from the best point to point k, in units of the parameters' sizes.
 func (t *interpolation) offset(k int) []float64 {
-	offset := difference(t.points[k], t.x)
+	offset := linalg.Difference(t.points[k], t.x)
 	floats.Div(offset, t.sizes)
 	return offset
 }
@@ -132,15 +134,15 @@ func (t *interpolation) model() (linearModel, bool) {
 	}
 	var offsets, changes [][]float64
 	for k := range t.points {
-		offsets, changes = append(offsets, t.offset(k)), append(changes, difference(t.residuals[k], t.known))
+		offsets, changes = append(offsets, t.offset(k)), append(changes, linalg.Difference(t.residuals[k], t.known))
 	}
 	t.lagrange = new(mat.Dense)
-	if t.lagrange.Inverse(fromRows(offsets)) != nil {
+	if t.lagrange.Inverse(linalg.FromRows(offsets)) != nil {
 		return linearModel{}, false
 	}
 	t.lagrange.Apply(func(j, _ int, v float64) float64 { return v / t.sizes[j] }, t.lagrange)
 	model := linearModel{jacobian: new(mat.Dense), residuals: t.known}
-	model.jacobian.Mul(fromRows(changes).T(), t.lagrange.T())
+	model.jacobian.Mul(linalg.FromRows(changes).T(), t.lagrange.T())
 	for _, size := range t.sizes {
 		model.scale = append(model.scale, 1/size)
 	}
@@ -179,7 +181,7 @@ func (t *interpolation) improveGeometry(radius float64) bool {
 	length := radius / floats.Norm(derivatives[k], 2)
 	first, second := t.clip(moved(t.x, length, direction)), t.clip(moved(t.x, -length, direction))
 	reach := func(x []float64) float64 {
-		return math.Abs(floats.Dot(difference(x, t.x), mat.Col(nil, k, t.lagrange)))
+		return math.Abs(floats.Dot(linalg.Difference(x, t.x), mat.Col(nil, k, t.lagrange)))
 	}
 	if reach(second) > 1.01*reach(first) {
 		first, second = second, first

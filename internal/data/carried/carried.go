@@ -11,12 +11,24 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
+// parsed keeps each table by its text, since a sweep asks for the same one at every point.
+var parsed sync.Map
+
 // Table reads one. Its note is the first line of credit, and an empty cell is missing.
 func Table(text string) *frame.Frame {
+	table, found := parsed.Load(text)
+	if !found {
+		table, _ = parsed.LoadOrStore(text, read(text))
+	}
+	return table.(*frame.Frame)
+}
+
+func read(text string) *frame.Frame {
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comment = '#'
 	records, err := reader.ReadAll()

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/internal/work"
 )
 
@@ -109,7 +110,7 @@ func (b *Broyden[T]) differentiate(ctx context.Context, at *Point[T]) error {
 		if err != nil {
 			return nil, err
 		}
-		column := floats.SubTo(make([]float64, len(x)), moved.Gaps, at.Gaps)
+		column := linalg.Difference(moved.Gaps, at.Gaps)
 		floats.Scale(1/(x[j]-at.X[j]), column)
 		return column, nil
 	})
@@ -151,7 +152,7 @@ func (b *Broyden[T]) lineSearch(ctx context.Context, at *Point[T], fresh bool) (
 // update makes the Jacobian agree with the last step, changing it as little as it can.
 func (b *Broyden[T]) update(from, to *Point[T]) {
 	n := len(from.X)
-	move := floats.SubTo(make([]float64, n), to.X, from.X)
+	move := linalg.Difference(to.X, from.X)
 	direction := make([]float64, n)
 	for j, x := range from.X {
 		direction[j] = move[j] / (Size(x) * Size(x))

@@ -3,8 +3,8 @@ package fixedeffects
 import (
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/estimate/internal/inference"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 )
 
 // Rank is the number of effects that are free: the rank of the matrix of all their

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/internal/suggest"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 const (

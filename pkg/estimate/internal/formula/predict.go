@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/internal/suggest"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strconv"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // Weights are a square root R of the weight matrix, W = R′R: diagonal or full.

@@ -3,7 +3,7 @@ package inference
 import (
 	"math"
 
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 )
 
 // CraggDonald is the least ratio, over all mixes of the endogenous columns, of the

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/hearth-econ/hearth/pkg/estimate/internal/linalg"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -46,7 +46,7 @@ func (v *Profile) Best() Point {
 // chord is the change in the residuals between two points, scaled so that chance
 // moves the residuals along it with a variance of one. It is 0 if they are the same.
 func (v *Profile) chord(from, to Point) []float64 {
-	u := floats.SubTo(make([]float64, len(to.Residuals)), to.Residuals, from.Residuals)
+	u := linalg.Difference(to.Residuals, from.Residuals)
 	if variance := floats.Dot(u, linalg.Times(v.Spread, u)); variance > 0 {
 		floats.Scale(1/math.Sqrt(variance), u)
 	}

@@ -1,4 +1,4 @@
-// Package linalg holds the matrix algebra of the estimators: ranks that do not
+// Package linalg holds the matrix algebra of the estimators and searches: ranks that do not
 // depend on units, and least squares in double-double precision.
 package linalg
 
