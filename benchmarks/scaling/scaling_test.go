@@ -92,31 +92,29 @@ func BenchmarkTenfold(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	for _, c := range []struct {
-		name string
-		work func(times int) work
-	}{
-		{"liliuyao_households", func(times int) work { return housing(3000 * times) }},
-		{"durables_periods", func(times int) work {
-			model := classics.Durables(20, 100)
-			model.Ages.Last = 20*times - 1
-			return solve(model)
-		}},
-		{"durables_cash_points", func(times int) work { return solve(classics.Durables(15, 100*times)) }},
-		{"retirement_points", func(times int) work { return solve(classics.Retirement(50, 2000*times, numeric.LogNormal(0.2, 5))) }},
-		{"janicko_periods", func(times int) work { return path(economy, 400*times) }},
-	} {
-		b.Run(c.name, func(b *testing.B) {
-			small, large := unmeasured(), unmeasured()
-			for b.Loop() {
-				small.measure(b, 1, c.work(1))
-				large.measure(b, 1, c.work(10))
-			}
-			b.ReportMetric(1e9*large.seconds, "ns/op")
-			b.ReportMetric(large.seconds/small.seconds, "times-the-time")
-			b.ReportMetric(large.bytes/small.bytes, "times-the-memory")
-		})
-	}
+	tenfold(b, "liliuyao_households", func(times int) work { return housing(3000 * times) })
+	tenfold(b, "durables_periods", func(times int) work {
+		model := classics.Durables(20, 100)
+		model.Ages.Last = 20*times - 1
+		return solve(model)
+	})
+	tenfold(b, "durables_cash_points", func(times int) work { return solve(classics.Durables(15, 100*times)) })
+	tenfold(b, "retirement_points", func(times int) work { return solve(classics.Retirement(50, 2000*times, numeric.LogNormal(0.2, 5))) })
+	tenfold(b, "janicko_periods", func(times int) work { return path(economy, 400*times) })
+}
+
+// tenfold compares some work at two sizes, on one core. Making the work is not timed.
+func tenfold(b *testing.B, name string, sized func(times int) work) {
+	b.Run(name, func(b *testing.B) {
+		small, large := unmeasured(), unmeasured()
+		for b.Loop() {
+			small.measure(b, 1, sized(1))
+			large.measure(b, 1, sized(10))
+		}
+		b.ReportMetric(1e9*large.seconds, "ns/op")
+		b.ReportMetric(large.seconds/small.seconds, "times-the-time")
+		b.ReportMetric(large.bytes/small.bytes, "times-the-memory")
+	})
 }
 
 func path(economy *janicko.Solution, periods int) work {
