@@ -34,7 +34,8 @@ func (r *Rule) terms(shocks []int, leads int) (*perturb.Announcements, error) {
 	}
 	r.expansion.Cache.Lock()
 	defer r.expansion.Cache.Unlock()
-	if key := fmt.Sprint(shocks, r.incomplete); key != r.expansion.Cache.Key || len(r.expansion.Cache.Terms.Linear) < leads {
+	key := fmt.Sprint(shocks, r.incomplete)
+	if key != r.expansion.Cache.Key || len(r.expansion.Cache.Terms.Linear) < leads {
 		r.expansion.Cache.Key, r.expansion.Cache.Terms = key, r.expansion.Announce(shocks, leads, r.incomplete)
 	}
 	return r.expansion.Cache.Terms, nil
@@ -97,7 +98,8 @@ func (r *Rule) follow(shocks Shocks, periods int, announced bool) (*Path, error)
 		}
 		for i := range min(leads, u.Rows-t) {
 			news := u.Row(t + i)
-			if terms.Linear[i].AddTimes(y, 1, news); r.expansion.Order == 1 {
+			terms.Linear[i].AddTimes(y, 1, news)
+			if r.expansion.Order == 1 {
 				continue
 			}
 			products = dense.Outer(products[:0], x, news)
@@ -121,7 +123,8 @@ func (r *Rule) follow(shocks Shocks, periods int, announced bool) (*Path, error)
 // path turns deviations from the steady state into a path, if they stayed finite.
 func (r *Rule) path(deviations dense.Matrix) (*Path, error) {
 	for t := range deviations.Rows {
-		if i, size := dense.Largest(deviations.Row(t)); !(size < 1e100) {
+		i, size := dense.Largest(deviations.Row(t))
+		if !(size < 1e100) {
 			return nil, fmt.Errorf("the simulation explodes: %s is %.3g in period %d; use smaller shocks, pruning or the first-order rule",
 				r.expansion.Name(i, 0), deviations.Row(t)[i], t)
 		}

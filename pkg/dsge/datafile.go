@@ -24,13 +24,15 @@ import (
 // readData reads the file that the option datafile names, whose extension may be left out.
 func (r *runner) readData(ctx context.Context) (*frame.Frame, error) {
 	name := r.texts["datafile"]
-	if given := r.report.model.run.data; given != nil {
+	given := r.report.model.run.data
+	if given != nil {
 		return given, given.Err()
 	}
 	if name == "" {
 		return nil, errors.New("the option datafile is missing")
 	}
-	if simulated := r.saved[strings.TrimSuffix(name, ".m")]; simulated != nil {
+	simulated := r.saved[strings.TrimSuffix(name, ".m")]
+	if simulated != nil {
 		return simulated, nil
 	}
 	path, err := r.locate(name, ".m", ".mat", ".csv", ".xlsx", ".xls")
@@ -80,7 +82,8 @@ func (r *runner) locate(name string, extensions ...string) (string, error) {
 		}
 	}
 	for _, extension := range extensions {
-		if other := path + strings.ToUpper(extension); len(found) == 0 && isFile(other) {
+		other := path + strings.ToUpper(extension)
+		if len(found) == 0 && isFile(other) {
 			return other, nil
 		}
 	}
@@ -205,7 +208,8 @@ func (r *runner) readMode(p *plan) error {
 			return fmt.Errorf("the mode_file has no value for %s; search for the mode, with mode_compute=4", parameter.Name)
 		}
 	}
-	if h := arrays["hh"].Numbers; !r.on("mode_compute") && len(h) == len(values)*len(values) {
+	h := arrays["hh"].Numbers
+	if !r.on("mode_compute") && len(h) == len(values)*len(values) {
 		p.hessian = dense.Of(len(values), len(values), h).PickRows(places).PickColumns(places).Split()
 	}
 	return nil

@@ -30,8 +30,10 @@ func (c *comparison) number(what string, ours, theirs float64) {
 	if math.IsNaN(ours) && math.IsNaN(theirs) {
 		return
 	}
-	if c.count++; !(gap <= 1e-6) {
-		if c.faults++; c.faults <= 5 {
+	c.count++
+	if !(gap <= 1e-6) {
+		c.faults++
+		if c.faults <= 5 {
 			c.Errorf("%s is %.10g, but Dynare has %.10g", what, ours, theirs)
 		}
 	}
@@ -152,7 +154,8 @@ func compare(t *testing.T, report *dsge.Report, theirs *dynaretest.Result) {
 			}
 		}
 	}
-	if t.Logf("%d numbers agree to %.1e", c.count, c.worst); c.count == 0 {
+	t.Logf("%d numbers agree to %.1e", c.count, c.worst)
+	if c.count == 0 {
 		t.Error("nothing was compared")
 	}
 }
@@ -164,7 +167,8 @@ func compareAll(t *testing.T, names, texts []string) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if compare(t, report, theirs); t.Failed() {
+			compare(t, report, theirs)
+			if t.Failed() {
 				t.Log(texts[i][:min(len(texts[i]), 1500)])
 			}
 		})

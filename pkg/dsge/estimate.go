@@ -46,7 +46,8 @@ func (m *Model) Estimate(ctx context.Context, o Observations, settings bayes.Set
 	}
 	p := &plan{parameters: parameters, start: map[string]float64{}}
 	if len(parameters) == 0 {
-		if p, err = m.estimationPlan(); err != nil {
+		p, err = m.estimationPlan()
+		if err != nil {
 			return nil, err
 		}
 	}

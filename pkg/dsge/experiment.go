@@ -59,7 +59,8 @@ type Surprise struct {
 }
 
 func checkPeriods(periods, variables int) error {
-	if most := min(modfile.MaxPeriods, maxCells/variables); periods < 1 || periods > most {
+	most := min(modfile.MaxPeriods, maxCells/variables)
+	if periods < 1 || periods > most {
 		return fmt.Errorf("the number of periods is %d; for this model it must be from 1 to %d", periods, most)
 	}
 	// A path is held with its residuals, its steps and its table.
@@ -74,7 +75,8 @@ func (s *source) checkShocks(shocks Shocks, periods int) error {
 		if len(shocks[name]) > periods {
 			return fmt.Errorf("the shock to %s lasts %d periods, but the horizon leaves only %d", name, len(shocks[name]), periods)
 		}
-		if t, size := dense.Largest(shocks[name]); !finite.Is(size) {
+		t, size := dense.Largest(shocks[name])
+		if !finite.Is(size) {
 			return fmt.Errorf("value %d of the shock to %s is %g; it must be a finite number", t+1, name, shocks[name][t])
 		}
 	}

@@ -143,7 +143,8 @@ func TestTheLikelihoodChangesWithUnitsOnlyByTheirLogarithms(t *testing.T) {
 		}
 		likelihood := testenv.Must(testenv.Must(dsge.Parse(r.text)).Likelihood(t.Context(), dsge.Observations{Data: scaled}, "alpha", "stderr g"))
 		got, err := likelihood(t.Context(), []float64{0.331, 0.003})
-		if got += 31 * math.Log(r.units["c"]*r.units["n"]); err != nil || !(math.Abs(got-want) < 1e-5) {
+		got += 31 * math.Log(r.units["c"]*r.units["n"])
+		if err != nil || !(math.Abs(got-want) < 1e-5) {
 			t.Errorf("seed %d, units %v: %g, %v; want %g", seed, r.units, got, err, want)
 		}
 	}

@@ -28,7 +28,8 @@ func (s *script) past(l *symbolic.Layout) ([]float64, error) {
 	}
 	values := make([]float64, len(meanings))
 	expr.Compile(meanings).Machine(1, s.Value).Run(0, 1, func(leaf *expr.Node, _ int, to []float64) {
-		if to[0] = given[*leaf]; leaf.Shift > 0 {
+		to[0] = given[*leaf]
+		if leaf.Shift > 0 {
 			to[0] = s.Value(leaf)
 		}
 	}, values)

@@ -51,7 +51,8 @@ func (r *Rule) filter(s *sample) (*filter, error) {
 	}
 	rest := e.Rest.Clone()
 	for _, v := range s.variables {
-		if sd, given := s.errors[v]; given {
+		sd, given := s.errors[v]
+		if given {
 			rest.SetTarget(modfile.Target{Kind: "stderr", A: v, B: v, Measured: true}, sd)
 		}
 	}

@@ -112,7 +112,8 @@ func checkSquare(file *modfile.File) error {
 		faults = append(faults, fmt.Sprintf("the model has %s for %s",
 			symbolic.Plural(len(file.Equations), "equation"), symbolic.Plural(len(file.Endo), "variable")))
 	}
-	if unused := slices.DeleteFunc(file.Names(expr.Endo), func(name string) bool { return used[name] }); len(unused) > 0 {
+	unused := slices.DeleteFunc(file.Names(expr.Endo), func(name string) bool { return used[name] })
+	if len(unused) > 0 {
 		faults = append(faults, "no equation holds "+symbolic.List(unused))
 	}
 	if dynamicOnly != len(file.StaticOnly) {
@@ -150,14 +151,16 @@ func (s *source) calibrate(pinned Values) (*Model, error) {
 // deviations and correlations, and "stderr y" an observable's measurement error.
 func (m *Model) With(values Values) (*Model, error) {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
-		if leaf := m.file.Find(name); leaf == nil && isMoment(name) || leaf != nil && leaf.Op == expr.Param {
+		leaf := m.file.Find(name)
+		if leaf == nil && isMoment(name) || leaf != nil && leaf.Op == expr.Param {
 			if _, err := m.target(name); err != nil {
 				return nil, err
 			}
 		} else if _, err := m.find(name, "parameter", expr.Param, expr.Exo); err != nil {
 			return nil, err
 		}
-		if value := values[name]; !finite.Is(value) {
+		value := values[name]
+		if !finite.Is(value) {
 			return nil, fmt.Errorf("%s is %g; it must be a finite number", name, value)
 		} else if value < 0 && strings.HasPrefix(name, "stderr ") {
 			return nil, fmt.Errorf("%s is %g; it cannot be negative", name, value)

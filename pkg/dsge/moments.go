@@ -35,7 +35,8 @@ func (r *Rule) Moments(ctx context.Context, smoothing float64) (*Moments, error)
 	}
 	m, err := r.moments(ctx, statistics{variables: dense.Indices(0, len(r.expansion.File.Endo)), lags: 5, smoothing: smoothing})
 	for k := 0; k < r.expansion.Covariance.Rows && err == nil; k++ {
-		if name, title, _ := m.Decomposition.Caption(); r.expansion.Covariance.Row(k)[k] == 0 {
+		name, title, _ := m.Decomposition.Caption()
+		if r.expansion.Covariance.Row(k)[k] == 0 {
 			m.Decomposition = m.Decomposition.Drop(r.expansion.File.Exo[k].Name).Named(name).Titled(title)
 		}
 	}
@@ -177,7 +178,8 @@ func (r *Rule) forecastErrors(o statistics, horizons []int) *frame.Frame {
 	response, total := r.expansion.Gu.Times(root), dense.New(r.expansion.Size(), root.Cols)
 	var tables []*frame.Frame
 	for horizon, last := 1, slices.Max(horizons); horizon <= last; horizon++ {
-		if total.Add(1, dense.Squared(response)); slices.Contains(horizons, horizon) {
+		total.Add(1, dense.Squared(response))
+		if slices.Contains(horizons, horizon) {
 			varies := func(i int) float64 {
 				return map[bool]float64{true: 1, false: math.NaN()}[floats.Sum(total.Row(i)) > noVariance]
 			}

@@ -82,7 +82,8 @@ func (s *source) newSample(o Observations) (*sample, error) {
 		}
 		copy(series.Row(k), values)
 	}
-	if result.data = series.Transposed(); o.Demean {
+	result.data = series.Transposed()
+	if o.Demean {
 		result.demean()
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.MeasurementErrors)) {
@@ -131,7 +132,8 @@ func (s *source) seriesOf(data *frame.Frame, name string) ([]float64, error) {
 	alike := func(names []string) []string {
 		return slices.DeleteFunc(names, func(other string) bool { return !strings.EqualFold(other, name) })
 	}
-	if columns := alike(data.Names()); len(columns) == 1 && len(alike(s.file.Names(expr.Endo))) == 1 {
+	columns := alike(data.Names())
+	if len(columns) == 1 && len(alike(s.file.Names(expr.Endo))) == 1 {
 		column = columns[0]
 	}
 	if !data.Has(column) {
@@ -141,7 +143,8 @@ func (s *source) seriesOf(data *frame.Frame, name string) ([]float64, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the observable %s: %w", name, err)
 	}
-	if t := slices.IndexFunc(values, func(x float64) bool { return math.IsInf(x, 0) }); t >= 0 {
+	t := slices.IndexFunc(values, func(x float64) bool { return math.IsInf(x, 0) })
+	if t >= 0 {
 		return nil, fmt.Errorf("the observable %s is %g in period %d; leave it empty if it is missing", name, values[t], t+1)
 	}
 	if !slices.ContainsFunc(values, finite.Is) {
@@ -162,7 +165,8 @@ func datesOf(data *frame.Frame) (frame.Column, error) {
 		}
 		for t := 1; t < column.Len(); t++ {
 			// Daily data skip weekends.
-			if step := column.Number(t) - column.Number(t-1); !(step > 0) || least > 0.01 && step > 1.5*least {
+			step := column.Number(t) - column.Number(t-1)
+			if !(step > 0) || least > 0.01 && step > 1.5*least {
 				return column, fmt.Errorf("the data go from %s to %s; they need a row for every period, in order, with missing values left empty",
 					column.Text(t-1), column.Text(t))
 			}

@@ -113,7 +113,8 @@ func (s *source) piecewise(ctx context.Context, rest *symbolic.Calibration, e Ex
 		named, u := rule.deviations(item.Shocks)
 		for k, shock := range named {
 			for t := item.Period; t < item.Period+u.Rows || t <= lastShock; t++ {
-				if expected.Row(t)[shock] = 0; t < item.Period+u.Rows {
+				expected.Row(t)[shock] = 0
+				if t < item.Period+u.Rows {
 					expected.Row(t)[shock] = u.Row(t - item.Period)[k]
 				}
 			}

@@ -93,7 +93,8 @@ func (l *likelihood) anchor(ctx context.Context, x []float64) error {
 	}
 	solved, err := l.static.Find(ctx, c, l.check)
 	if err != nil {
-		if calibrated := l.calibrated(ctx); calibrated != nil {
+		calibrated := l.calibrated(ctx)
+		if calibrated != nil {
 			solved, err = l.static.Follow(ctx, calibrated, c, err)
 		}
 	}

@@ -52,7 +52,8 @@ func (s *script) applyPriors(block modfile.Priors) error {
 			if formula == nil || formula.Op == expr.Const && math.IsNaN(formula.Value) {
 				continue
 			}
-			if *places[i] = expr.Eval(formula, s.Value); math.IsNaN(*places[i]) {
+			*places[i] = expr.Eval(formula, s.Value)
+			if math.IsNaN(*places[i]) {
 				_, err := s.Evaluate(s.file, line.At, "the line for "+name, formula)
 				return err
 			}
@@ -124,18 +125,21 @@ func (s *script) estimationPlan(tail float64) (*plan, error) {
 		if (u.shape == "") != (s.unknowns[0].shape == "") {
 			err = errors.New("some lines of estimated_params have a prior and others none; give all one, or none for maximum likelihood")
 		}
-		if err = cmp.Or(err, prior.Within(u.lower, u.upper).Err()); err != nil {
+		err = cmp.Or(err, prior.Within(u.lower, u.upper).Err())
+		if err != nil {
 			return nil, fmt.Errorf("%v: %s: %w", u.at, name, err)
 		}
 		// Only a density that is infinite at an end needs cutting off there.
-		if low, high := prior.Quantile(tail), prior.Quantile(1-tail); low < high && tail > 0 {
+		low, high := prior.Quantile(tail), prior.Quantile(1-tail)
+		if low < high && tail > 0 {
 			middle := prior.LogDensity(prior.Quantile(0.5))
 			if tail > 1e-8 || max(prior.LogDensity(low), prior.LogDensity(high)) > middle+1 {
 				prior = prior.Within(low, high)
 			}
 		}
 		p.parameters = append(p.parameters, bayes.Parameter{Name: name, Prior: prior.Within(u.lower, u.upper)})
-		if value := s.Target(s.file, u.Target); u.calibrated && !math.IsNaN(value) {
+		value := s.Target(s.file, u.Target)
+		if u.calibrated && !math.IsNaN(value) {
 			u.start = value
 		}
 		if !math.IsNaN(u.start) {

@@ -63,7 +63,8 @@ func (r *Report) finish() {
 		total[kind]++
 	}
 	for i, kind := range r.kinds {
-		if seen[kind]++; total[kind] > 1 {
+		seen[kind]++
+		if total[kind] > 1 {
 			_, title, _ := r.tables[i].Caption()
 			r.tables[i] = r.tables[i].Titled(fmt.Sprintf("%s (%d of %d)", title, seen[kind], total[kind]))
 		}
@@ -144,7 +145,8 @@ func (r *Report) Show() {
 	for _, warning := range r.Warnings {
 		show.Warn("%s", warning)
 	}
-	if count := len(r.model.file.Equations); count <= mostEquations {
+	count := len(r.model.file.Equations)
+	if count <= mostEquations {
 		show.Math(r.model.LaTeX())
 	} else {
 		show.Text("The model has %d equations; Model.LaTeX typesets them.", count)
@@ -171,7 +173,8 @@ func Show(ctx context.Context, path string, defines ...string) {
 		show.Stop(err)
 	}
 	report, err := m.Run(ctx)
-	if report.Show(); err != nil {
+	report.Show()
+	if err != nil {
 		show.Stop(err)
 	}
 }

@@ -53,7 +53,8 @@ func (m *Model) Run(ctx context.Context) (*Report, error) {
 			return r.report, fmt.Errorf("%v: %s: %w", command.At, command.Name, err)
 		}
 	}
-	if given := m.run; r.estimations == 0 && (given.draws != nil || given.checkpoint != "") {
+	given := m.run
+	if r.estimations == 0 && (given.draws != nil || given.checkpoint != "") {
 		r.warn("The text has no estimation, so the draws or the checkpoint that were asked for have no effect.")
 	}
 	if len(r.report.tables) == 0 {
@@ -132,7 +133,8 @@ func (r *runner) watched(ctx context.Context, c modfile.Command) error {
 	before := len(r.report.tables)
 	err := r.command(ctx, c)
 	for i := before; i < len(r.report.tables); i++ {
-		if failure := r.report.tables[i].Err(); failure != nil {
+		failure := r.report.tables[i].Err()
+		if failure != nil {
 			r.report.tables, r.report.kinds, r.report.quiet = r.report.tables[:i], r.report.kinds[:i], r.report.quiet[:i]
 			return failure
 		}
@@ -258,7 +260,8 @@ func (r *runner) check(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if r.report.add(roots.Frame()); !roots.Determinate() {
+	r.report.add(roots.Frame())
+	if !roots.Determinate() {
 		r.warn("The model " + roots.verdict() + ".")
 	}
 	return nil

@@ -157,7 +157,8 @@ func (r *runner) leftBehind() (warnings []string) {
 			". To make them follow, define them with # in the model block.")
 	}
 	for _, u := range r.script.unknowns {
-		if _, set := r.report.model.pinned[r.file.TargetName(u.Target)]; set && !u.calibrated {
+		_, set := r.report.model.pinned[r.file.TargetName(u.Target)]
+		if set && !u.calibrated {
 			warnings = append(warnings, r.file.TargetName(u.Target)+" was set, but the estimation replaces that value.")
 		}
 	}

@@ -29,7 +29,8 @@ func (r *runner) addSmoothed(s *Smoothed, c modfile.Command) {
 		command, ok := statement.(modfile.Command)
 		return ok && command.Name == "shock_decomposition"
 	})
-	if table := s.decomposition(r.listed(c)); !asked && table.Err() == nil {
+	table := s.decomposition(r.listed(c))
+	if !asked && table.Err() == nil {
 		r.report.addQuietly(table)
 	}
 	if c.Name == "estimation" && r.on("forecast") {
@@ -113,7 +114,8 @@ func (r *runner) shockDecomposition(ctx context.Context, c modfile.Command) erro
 	if r.smoothed == nil {
 		r.report.addQuietly(s.Shocks())
 	}
-	if r.smoothed = s; c.Variables == nil {
+	r.smoothed = s
+	if c.Variables == nil {
 		c.Variables = dense.Indices(0, len(r.file.Endo))
 	}
 	r.report.add(s.decomposition(c.Variables))
@@ -144,7 +146,8 @@ func (r *runner) smoothedHistory() error {
 func (r *runner) forecast(ctx context.Context, c modfile.Command) error {
 	shocks := Shocks{}
 	for _, s := range r.script.spells {
-		if symbol := r.file.Exo[s.Exo]; symbol.Deterministic && s.First > 0 {
+		symbol := r.file.Exo[s.Exo]
+		if symbol.Deterministic && s.First > 0 {
 			for len(shocks[symbol.Name]) < s.Last {
 				shocks[symbol.Name] = append(shocks[symbol.Name], r.script.Exo[s.Exo])
 			}

@@ -57,7 +57,8 @@ func (r *runner) stochSimul(ctx context.Context, c modfile.Command) error {
 	if err := r.addMoments(ctx, rule, o); err != nil {
 		return err
 	}
-	if shocks := r.struck(rule); r.on("irf") && len(shocks) > 0 {
+	shocks := r.struck(rule)
+	if r.on("irf") && len(shocks) > 0 {
 		table, err := rule.responses(r.count("irf"), o.variables, shocks, r.on("relative_irf"))
 		if err != nil {
 			return err
@@ -71,7 +72,8 @@ func (r *runner) addMoments(ctx context.Context, rule *Rule, o statistics) error
 	var path *Path
 	if r.on("periods") {
 		var err error
-		if path, err = r.simulation(ctx, rule, o); err != nil {
+		path, err = r.simulation(ctx, rule, o)
+		if err != nil {
 			return err
 		}
 		r.report.add(path.Frame().Named("simulation").Titled("Simulation with random shocks" + rule.units()))
@@ -87,12 +89,14 @@ func (r *runner) addMoments(ctx context.Context, rule *Rule, o statistics) error
 	}
 	decomposition := moments.Decomposition
 	if path != nil {
-		if moments, err = rule.sampleMoments(o, path, r.count("drop")); err != nil {
+		moments, err = rule.sampleMoments(o, path, r.count("drop"))
+		if err != nil {
 			return err
 		}
 		decomposition = decomposition.Noted("From the first-order rule, not from the simulation.")
 	}
-	if r.report.add(moments.Summary); !r.on("nocorr") {
+	r.report.add(moments.Summary)
+	if !r.on("nocorr") {
 		r.report.add(moments.Correlations)
 	}
 	if o.lags > 0 {
@@ -108,7 +112,8 @@ func (r *runner) addMoments(ctx context.Context, rule *Rule, o statistics) error
 }
 
 func (r *runner) simulation(ctx context.Context, rule *Rule, o statistics) (*Path, error) {
-	if least := r.count("drop") + max(o.lags, 2) + 1; r.count("periods") < least && !r.on("nomoments") {
+	least := r.count("drop") + max(o.lags, 2) + 1
+	if r.count("periods") < least && !r.on("nomoments") {
 		return nil, fmt.Errorf("periods=%d leaves too few after drop=%d; simulate at least %d", r.count("periods"), r.count("drop"), least)
 	}
 	start, err := r.start(rule)

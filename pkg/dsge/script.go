@@ -118,7 +118,8 @@ func (s *script) apply(statement modfile.Statement) error {
 }
 
 func (s *script) assign(a modfile.Assignment, yields bool) {
-	if value, pinned := s.pinned[s.file.Name(a.Target)]; pinned && yields {
+	value, pinned := s.pinned[s.file.Name(a.Target)]
+	if pinned && yields {
 		s.Set(a.Target, value)
 		return
 	}

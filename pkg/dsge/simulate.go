@@ -171,7 +171,8 @@ func (r *Rule) responses(periods int, variables, shocks []int, relative bool) (*
 	var names []string
 	for i, shock := range shocks {
 		w, u, scale := r.expansion.NewWalk(true), root.PickColumns([]int{shock}).Data, 1.0
-		if w.Riskless = true; relative && u[shock] > 0 {
+		w.Riskless = true
+		if relative && u[shock] > 0 {
 			// Dynare scales a response to 0.01 by 100 at second order.
 			floats.Scale(0.01/u[shock], u)
 			scale = map[int]float64{1: 1e4, 2: 100}[r.expansion.Order]

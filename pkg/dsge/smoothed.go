@@ -41,7 +41,8 @@ func (r *Rule) Smooth(ctx context.Context, o Observations) (*Smoothed, error) {
 
 func (r *Rule) smooth(ctx context.Context, data *sample) (*Smoothed, error) {
 	f, err := r.filter(data)
-	if err = cmp.Or(err, checkPeriods(data.data.Rows, r.expansion.Size())); err != nil {
+	err = cmp.Or(err, checkPeriods(data.data.Rows, r.expansion.Size()))
+	if err != nil {
 		return nil, err
 	}
 	result, err := f.Smooth(ctx, f.start, f.deviations, data.presample)
@@ -76,7 +77,8 @@ func (s *Smoothed) check() {
 	}
 	var large []string
 	for k, series := range s.smoothed.Shocks.Transposed().Split() {
-		if size := floats.Norm(series, 2) / math.Sqrt(float64(len(series))*e.Covariance.Row(k)[k]); size > 5 {
+		size := floats.Norm(series, 2) / math.Sqrt(float64(len(series))*e.Covariance.Row(k)[k])
+		if size > 5 {
 			large = append(large, fmt.Sprintf("%s (%.3g times)", e.File.Exo[k].Name, size))
 		}
 	}

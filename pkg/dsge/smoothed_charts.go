@@ -19,7 +19,8 @@ func (s *source) timeColumn(table *frame.Frame) (name, title string) {
 // title is a variable's or shock's long name, with its own.
 func (s *source) title(name string) string {
 	leaf := s.file.Find(name)
-	if long := s.file.Symbols(leaf.Op)[leaf.Index].Long; long != "" && long != name {
+	long := s.file.Symbols(leaf.Op)[leaf.Index].Long
+	if long != "" && long != name {
 		return long + " (" + name + ")"
 	}
 	return name

@@ -16,7 +16,8 @@ func (s *source) parseEnding(e Experiment) (foresight.Ending, error) {
 	end := foresight.Ending{Equations: map[int]modfile.Equation{}, Values: map[int]*expr.Node{}}
 	var names []string
 	for i, equation := range s.file.Equations {
-		if names = append(names, equation.Name); equation.Name == "" {
+		names = append(names, equation.Name)
+		if equation.Name == "" {
 			names[i] = strconv.Itoa(i + 1)
 		}
 	}
@@ -29,7 +30,8 @@ func (s *source) parseEnding(e Experiment) (foresight.Ending, error) {
 			return end, fmt.Errorf("LastEquations: two equations are named %q", name)
 		}
 		var err error
-		if end.Equations[i], err = s.file.Equation(e.LastEquations[name]); err != nil {
+		end.Equations[i], err = s.file.Equation(e.LastEquations[name])
+		if err != nil {
 			return end, fmt.Errorf("LastEquations[%q]: %w", name, err)
 		}
 	}
@@ -61,7 +63,8 @@ func (s *source) stackedFor(e Experiment, bounded bool) (*foresight.System, erro
 	}
 	s.ended.Lock()
 	defer s.ended.Unlock()
-	if key := fmt.Sprintf("%q %q %t", e.LastEquations, e.Terminal, bounded); key != s.ended.key {
+	key := fmt.Sprintf("%q %q %t", e.LastEquations, e.Terminal, bounded)
+	if key != s.ended.key {
 		end, err := s.parseEnding(e)
 		if err != nil {
 			return nil, err

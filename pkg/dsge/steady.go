@@ -64,7 +64,8 @@ func (m *Model) rest(ctx context.Context) (*symbolic.Calibration, error) {
 	}
 	solved, err := m.static.Find(ctx, m.state, true)
 	if err != nil && len(m.pinned) > 0 {
-		if origin := m.asWritten(ctx); origin != nil {
+		origin := m.asWritten(ctx)
+		if origin != nil {
 			solved, err = m.static.Follow(ctx, origin, m.state, err)
 		}
 	}

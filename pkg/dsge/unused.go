@@ -37,7 +37,8 @@ func (m *Model) unused(slipsOnly bool) []string {
 		warnings = append(warnings, "Given a value, but not declared and never used: "+symbolic.List(others)+".")
 	}
 	for _, name := range slices.Sorted(maps.Keys(m.pinned)) {
-		if leaf := m.file.Find(name); leaf != nil && leaf.Op == expr.Param && !m.file.Reads(name) {
+		leaf := m.file.Find(name)
+		if leaf != nil && leaf.Op == expr.Param && !m.file.Reads(name) {
 			warnings = append(warnings, "The parameter "+name+" was set, but no formula uses it.")
 		}
 	}

@@ -72,7 +72,8 @@ func (w *modWriter) prepare(e Experiment) (err error) {
 	if _, err := w.stackedFor(e, true); err != nil {
 		return err
 	}
-	if w.end, err = w.parseEnding(e); len(e.LastEquations)+len(e.Terminal) > 0 {
+	w.end, err = w.parseEnding(e)
+	if len(e.LastEquations)+len(e.Terminal) > 0 {
 		w.last = w.spare("last_period")
 	}
 	return err
@@ -80,7 +81,8 @@ func (w *modWriter) prepare(e Experiment) (err error) {
 
 func (w *modWriter) declarations(rest *symbolic.Calibration) {
 	w.line("var %s;", strings.Join(w.file.Names(expr.Endo), " "))
-	if exo := strings.TrimSpace(strings.Join(w.file.Names(expr.Exo), " ") + " " + w.last); exo != "" {
+	exo := strings.TrimSpace(strings.Join(w.file.Names(expr.Exo), " ") + " " + w.last)
+	if exo != "" {
 		w.line("varexo %s;", exo)
 	}
 	for _, v := range w.file.Endo {
@@ -187,7 +189,8 @@ func (w *modWriter) constraints() {
 
 func (w *modWriter) variances(rest *symbolic.Calibration) {
 	covariance, err := rest.Covariance(w.file)
-	if w.err = cmp.Or(w.err, err); covariance.Size() == 0 {
+	w.err = cmp.Or(w.err, err)
+	if covariance.Size() == 0 {
 		return
 	}
 	w.line("shocks;")

@@ -89,7 +89,8 @@ func (g *Graph) Rewriter(replace func(*Node) *Node) func(*Node) *Node {
 		if ok {
 			return result
 		}
-		switch result = replace(n); {
+		result = replace(n)
+		switch {
 		case result != nil:
 		case n.Leaf():
 			result = g.intern(*n)

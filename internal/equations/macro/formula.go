@@ -37,7 +37,8 @@ func (r *reader) next() string {
 	trimmed := strings.TrimLeft(r.rest, " \t")
 	r.token = tokenPattern.FindString(trimmed)
 	r.spend(1 + (len(r.rest)-len(trimmed)+len(r.token))/8)
-	if r.rest = trimmed[len(r.token):]; strings.HasPrefix(r.token, "//") {
+	r.rest = trimmed[len(r.token):]
+	if strings.HasPrefix(r.token, "//") {
 		r.token = ""
 	}
 	return left
@@ -137,7 +138,8 @@ func (r *reader) loop() func(visit func(value)) {
 			r.spend(1 + len(names))
 			parts := []value{element}
 			if len(names) != 1 {
-				if parts = r.items(element); len(parts) != len(names) {
+				parts = r.items(element)
+				if len(parts) != len(names) {
 					r.fail("the loop has %d names for a tuple of %d", len(names), len(parts))
 				}
 			}
@@ -198,7 +200,8 @@ var cast = regexp.MustCompile(`^\s*(bool|real|string|tuple|array)\s*\)`)
 func (r *reader) unary() thunk {
 	defer r.enter()()
 	operator := r.token
-	if match := cast.FindStringSubmatch(r.rest[:min(len(r.rest), 20)]); operator == "(" && match != nil {
+	match := cast.FindStringSubmatch(r.rest[:min(len(r.rest), 20)])
+	if operator == "(" && match != nil {
 		operator, r.rest = match[1], r.rest[len(match[0]):]
 	} else if operator != "-" && operator != "+" && operator != "!" {
 		base := r.indexed()
@@ -262,7 +265,8 @@ func (r *reader) operand() thunk {
 		r.next()
 		return func() value { return token[1 : len(token)-1] }
 	case isName(token):
-		if r.next(); r.accept("(") {
+		r.next()
+		if r.accept("(") {
 			arguments := r.list(")")
 			return func() value { return r.call(token, force(arguments)) }
 		}

@@ -63,7 +63,8 @@ func Read(path string) (string, error) {
 	case bytes.IndexByte(data, 0) >= 0:
 		return "", fmt.Errorf("%s is not plain text; save it as UTF-8", path)
 	}
-	if data = bytes.TrimPrefix(data, []byte("\ufeff")); utf8.Valid(data) {
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	if utf8.Valid(data) {
 		return string(data), nil
 	}
 	runes := make([]rune, len(data))
@@ -92,13 +93,15 @@ func (e *expander) fail(format string, args ...any) {
 
 // spend counts work, so that no expansion runs for long.
 func (e *expander) spend(steps int) {
-	if e.steps += steps; e.steps > MaxSteps {
+	e.steps += steps
+	if e.steps > MaxSteps {
 		e.fail("the macros take more than %d steps, which is the limit", MaxSteps)
 	}
 }
 
 func (e *expander) enter() (leave func()) {
-	if e.depth++; e.depth > MaxNesting {
+	e.depth++
+	if e.depth > MaxNesting {
 		e.fail("the macros are nested more than %d deep, which is the limit", MaxNesting)
 	}
 	return func() { e.depth-- }
@@ -152,7 +155,8 @@ func (e *expander) parse(name, text string) []item {
 	for i := 0; i < len(lines); i++ {
 		it := item{at: Position{name, i + 1}, text: lines[i]}
 		if strings.Contains(it.text, "@#") {
-			if match := directiveLine.FindStringSubmatch(it.text); match != nil {
+			match := directiveLine.FindStringSubmatch(it.text)
+			if match != nil {
 				parts := []string{match[2]}
 				for continued.MatchString(lines[i]) && i+1 < len(lines) {
 					parts[len(parts)-1] = continued.ReplaceAllString(parts[len(parts)-1], "")
@@ -177,7 +181,8 @@ func (e *expander) nest(flat []item) (items, rest []item) {
 	defer e.enter()()
 	for len(flat) > 0 {
 		it := flat[0]
-		switch e.at = it.at; it.directive {
+		e.at = it.at
+		switch it.directive {
 		case "@#else", "@#elseif", "@#endif", "@#endfor":
 			return items, flat
 		case "@#for":
@@ -236,7 +241,8 @@ func (e *expander) run(items []item) {
 		case "@#include":
 			e.run(e.include(e.text(e.evaluate(it.text))))
 		case "@#includepath":
-			if folder := e.text(e.evaluate(it.text)); len(e.folders) > 0 && len(e.folders) < MaxNesting {
+			folder := e.text(e.evaluate(it.text))
+			if len(e.folders) > 0 && len(e.folders) < MaxNesting {
 				e.folders = append(e.folders, within(e.folders[0], folder))
 			}
 		case "@#echo":
@@ -283,7 +289,8 @@ func (e *expander) write(line string) {
 }
 
 func within(folder, name string) string {
-	if name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")); filepath.IsAbs(name) {
+	name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
+	if filepath.IsAbs(name) {
 		return name
 	}
 	return filepath.Join(folder, name)

@@ -122,7 +122,8 @@ func (d *decoder) element(rest *[]byte) element {
 		return element{}
 	}
 	kind, size := d.order.Uint32(data), int64(d.order.Uint32(data[4:]))
-	if small := kind >> 16; small > 0 && small <= 4 { // the data share the tag's eight bytes
+	small := kind >> 16
+	if small > 0 && small <= 4 { // the data share the tag's eight bytes
 		*rest = data[8:]
 		return element{kind & 0xffff, data[4 : 4+small]}
 	}

@@ -61,7 +61,8 @@ func (p *parser) shocks(at Position, keyword string) {
 				block.Spells = append(block.Spells, p.spells(m.At, m.A)...)
 				continue
 			}
-			if m.Kind = "stderr"; !p.accept("stderr") {
+			m.Kind = "stderr"
+			if !p.accept("stderr") {
 				p.expected(`"stderr" or "periods"`)
 			}
 		default:
@@ -91,7 +92,8 @@ func (p *parser) spells(at Position, exo int) []Spell {
 	var spells []Spell
 	for !p.accept(";") {
 		s := Spell{At: at, Exo: exo, First: p.integer("the period of a shock", 0, MaxPeriods)}
-		if s.Last = s.First; p.accept(":") {
+		s.Last = s.First
+		if p.accept(":") {
 			s.Last = p.integer("the last period of a shock", s.First, MaxPeriods)
 		}
 		spells = append(spells, s)
@@ -105,7 +107,8 @@ func (p *parser) spells(at Position, exo int) []Spell {
 		if count < len(spells) {
 			s = spells[count]
 		}
-		if name := p.peek().text; p.is("(") && p.isList(name) && !p.isParameter(name) {
+		name := p.peek().text
+		if p.is("(") && p.isList(name) && !p.isParameter(name) {
 			valued = append(valued, p.spread(s, name)...)
 		} else {
 			s.Value = p.signed(p.operand)

@@ -32,7 +32,8 @@ func (p *parser) dead() bool {
 }
 
 func (p *parser) outsideMATLAB(what string) {
-	if loop := p.undecided(); loop != nil {
+	loop := p.undecided()
+	if loop != nil {
 		refuse(loop.At, loop.Name+" around "+what, loop.Advice)
 	}
 }

@@ -199,7 +199,8 @@ func (p *parser) command(at Position, keyword string) {
 		p.checkEstimation(c)
 	}
 	for listed("stoch_simul estimation calib_smoother shock_decomposition forecast", keyword) && !p.is(";") {
-		if v := p.symbol("variable", expr.Endo).Index; !slices.Contains(c.Variables, v) {
+		v := p.symbol("variable", expr.Endo).Index
+		if !slices.Contains(c.Variables, v) {
 			c.Variables = append(c.Variables, v)
 		}
 		p.accept(",")

@@ -87,7 +87,8 @@ func (p *parser) operand() *expr.Node {
 	at := p.at()
 	name := p.take(word, "a number, a name or a bracket")
 	leaf := p.file.names[name]
-	if local := p.locals[name]; local != nil && p.inModel {
+	local := p.locals[name]
+	if local != nil && p.inModel {
 		leaf = local
 	}
 	matlabs := !p.inModel && (leaf == nil || leaf.Op == expr.Helper || p.inMATLAB)
@@ -126,7 +127,8 @@ func (p *parser) checkKnown(at Position, name string, leaf *expr.Node) {
 		p.fail("to MATLAB, %s is a simulated series", name)
 	}
 	p.used[name] = true
-	if line, computed := p.unknowable[name]; computed {
+	line, computed := p.unknowable[name]
+	if computed {
 		p.refuseComputed(at, name, line)
 	}
 }
@@ -197,7 +199,8 @@ func (p *parser) builtIn(at Position, name string) *expr.Node {
 			known = append(known, function)
 		}
 		_, slip := suggest.Nearest(name, sorted(known))
-		if after := p.peek(); after.kind == word && (!slip || lower == "diff" || lower == "adl") {
+		after := p.peek()
+		if after.kind == word && (!slip || lower == "diff" || lower == "adl") {
 			refuse(at, "the function "+name, "write it out with the built-in functions")
 		}
 	}

@@ -102,7 +102,8 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 			for i, slope := range slopes {
 				exact := compiled(slope)
 				if want, smooth := difference(f, at, i); smooth {
-					if checked[order]++; !agree(exact(at), want, 1e-5) {
+					checked[order]++
+					if !agree(exact(at), want, 1e-5) {
 						t.Fatalf("%s at %v: derivative %d of order %d is %g, want %g", text, at, i, order, exact(at), want)
 					}
 					if order == 1 && slope.Op != expr.Const {

@@ -162,7 +162,8 @@ func (p *parser) listName(at Position, name string, scope listScope) list {
 	}
 	called := p.is("(") && (!scope.inRow || !p.spaced())
 	l, known := p.lists[name]
-	if leaf := p.file.names[name]; leaf != nil && (leaf.Op == expr.Param && (!known || !p.inMATLAB) || leaf.Op == expr.Helper && !known) {
+	leaf := p.file.names[name]
+	if leaf != nil && (leaf.Op == expr.Param && (!known || !p.inMATLAB) || leaf.Op == expr.Helper && !known) {
 		p.checkKnown(at, name, leaf)
 		l, known = p.makeList(1, 1, func(list, int) *expr.Node { return leaf }), true
 	}

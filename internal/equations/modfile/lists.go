@@ -28,7 +28,8 @@ func (l list) item(place int) *expr.Node {
 	if l.size() == 1 {
 		place = 0
 	}
-	if helper := l.helpers[place]; helper != nil {
+	helper := l.helpers[place]
+	if helper != nil {
 		return helper
 	}
 	return expr.Number(l.numbers[place])

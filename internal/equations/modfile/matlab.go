@@ -124,7 +124,8 @@ func (p *parser) inspect(at Position, code string) {
 				p.endanger(at, "the MATLAB code "+target, "")
 			}
 			// Outside a script this is most likely meant to set the parameter.
-			if leaf := p.file.names[name]; leaf != nil && leaf.Op == expr.Param && p.scriptDepth == 0 {
+			leaf := p.file.names[name]
+			if leaf != nil && leaf.Op == expr.Param && p.scriptDepth == 0 {
 				p.endanger(at, "the MATLAB code "+target, "")
 			}
 		}
@@ -142,7 +143,8 @@ func (p *parser) endanger(at Position, what, advice string) {
 func (p *parser) forget(name string) {
 	delete(p.unknowable, name)
 	delete(p.lists, name)
-	if leaf := p.file.names[name]; leaf != nil && leaf.Op == expr.Helper {
+	leaf := p.file.names[name]
+	if leaf != nil && leaf.Op == expr.Helper {
 		delete(p.constants, leaf.Index)
 	}
 	if p.structs[name] {
@@ -239,7 +241,8 @@ func (p *parser) setList() {
 }
 
 func (p *parser) noteAssigned(at Position, name string) {
-	if _, again := p.assigned[name]; !again {
+	_, again := p.assigned[name]
+	if !again {
 		p.assigned[name], p.fresh = at, append(p.fresh, name)
 	}
 }

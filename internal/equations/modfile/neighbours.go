@@ -140,7 +140,8 @@ func (p *parser) define(at Position, prefix string, arrays map[string]matfile.Ar
 			p.endanger(at, "loading "+name, "")
 		}
 		p.forget(name)
-		if dot := strings.LastIndex(name, "."); dot > 0 {
+		dot := strings.LastIndex(name, ".")
+		if dot > 0 {
 			p.structs[name[:dot]] = true
 		}
 		if a.Numbers == nil {
@@ -233,7 +234,8 @@ func (p *parser) codeOf(name string) string {
 	if seen {
 		return code
 	}
-	if path, found := p.find(name + ".m"); found {
+	path, found := p.find(name + ".m")
+	if found {
 		code = readCode(path)
 	}
 	p.code[name] = code
@@ -340,7 +342,8 @@ func Series(path string, wanted []string) (series map[string][]float64, err erro
 	}
 	series = map[string][]float64{}
 	for _, name := range wanted {
-		if at, computed := p.unknowable[name]; computed {
+		at, computed := p.unknowable[name]
+		if computed {
 			refuse(at, "the MATLAB code that computes "+name, "write it as a list of numbers, or save the data as CSV")
 		}
 		if l, ok := p.lists[name]; ok && min(l.rows, l.cols) == 1 {

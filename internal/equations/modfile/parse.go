@@ -65,7 +65,8 @@ func (f *File) Equation(text string) (e Equation, err error) {
 	}
 	p.next()
 	e.Left, e.Right = p.sides()
-	if p.accept(";"); p.token.kind != endOfText {
+	p.accept(";")
+	if p.token.kind != endOfText {
 		p.expected("the end of the formula")
 	}
 	return e, nil
@@ -109,7 +110,8 @@ func (p *parser) statement() {
 	case refused[keyword] != "":
 		refuse(at, keyword, refused[keyword])
 	default:
-		if command, slip := suggest.Nearest(keyword, longKeywords); slip && len(keyword) >= len(command)-2 {
+		command, slip := suggest.Nearest(keyword, longKeywords)
+		if slip && len(keyword) >= len(command)-2 {
 			p.fail("unknown command %q; did you mean %q?", p.token.text, command)
 		}
 		p.native()
@@ -211,7 +213,8 @@ func (p *parser) declaration(at Position, keyword string) {
 // keepMATLABs keeps a variable of MATLAB's for its own lines, once a parameter takes its name.
 func (p *parser) keepMATLABs(name string, helper *expr.Node) {
 	_, computed := p.unknowable[name]
-	if _, isList := p.lists[name]; !isList && !computed {
+	_, isList := p.lists[name]
+	if !isList && !computed {
 		p.lists[name] = p.makeList(1, 1, func(list, int) *expr.Node { return helper })
 	}
 }
@@ -280,7 +283,8 @@ func (p *parser) local() {
 		p.fail(`"#" starts a local variable, as in "# r = 1/beta;"; a comment starts with // or %%`)
 	}
 	name := p.next()
-	if old := p.file.names[name]; p.locals[name] != nil || old != nil && old.Op != expr.Helper {
+	old := p.file.names[name]
+	if p.locals[name] != nil || old != nil && old.Op != expr.Helper {
 		failAt(at, "the local variable %s has a name that is already taken", name)
 	}
 	n := p.node(expr.Local, p.assignmentTo(at, nil).Value, nil)
@@ -313,7 +317,8 @@ func (p *parser) equation() {
 	if !p.version(&e, tags) {
 		return
 	}
-	if _, static := tags["static"]; static {
+	_, static := tags["static"]
+	if static {
 		p.file.StaticOnly = append(p.file.StaticOnly, e)
 	} else {
 		p.file.Equations = append(p.file.Equations, e)

@@ -28,7 +28,8 @@ type Version struct {
 
 func (f *File) holds(v Version, regime int) bool {
 	for k, c := range f.Constraints {
-		if binds := regime>>k&1 == 1; binds && slices.Contains(v.Relax, c.Name) || !binds && slices.Contains(v.Bind, c.Name) {
+		binds := regime>>k&1 == 1
+		if binds && slices.Contains(v.Relax, c.Name) || !binds && slices.Contains(v.Bind, c.Name) {
 			return false
 		}
 	}

@@ -125,7 +125,8 @@ func (s *scanner) next() string {
 	case isDigit(c) || c == '.' && len(rest) > 1 && isDigit(rest[1]):
 		s.token.kind, length = number, len(numeral.FindString(rest[:min(len(rest), 400)]))
 	case c == '\'' || c == '"' || c == '$':
-		if end := strings.IndexByte(rest[1:], c); end >= 0 {
+		end := strings.IndexByte(rest[1:], c)
+		if end >= 0 {
 			s.token.kind, s.token.text = quoted, rest[1:end+1]
 			if c == '$' {
 				s.token.kind = tex

@@ -121,7 +121,8 @@ func (lu *LU) scaled(to []float64, t int, entries []float64) []float64 {
 		entries = entries[len(row):]
 		largest := 0.0
 		for _, v := range to[from:] {
-			if v = math.Abs(v); v > largest {
+			v = math.Abs(v)
+			if v > largest {
 				largest = v
 			}
 		}
@@ -147,7 +148,8 @@ func (lu *LU) Factor(ctx context.Context, entries func(t int) ([]float64, error)
 	carried, input := lu.shapeOf(nil), []float64(nil)
 	for t := range lu.periods {
 		next, err := entries(t)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		err = cmp.Or(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		input = lu.scaled(input, t, next)
@@ -229,7 +231,8 @@ func (e SizeError) Error() string {
 // reserve points period t's front at free memory, which [LU.Factor] takes once the
 // plan holds. Fronts seldom shrink, so it refuses as soon as one is too large to repeat.
 func (lu *LU) reserve(t int, p *plan) error {
-	if needed := lu.Entries + p.size*(lu.periods-t); needed > lu.allowed {
+	needed := lu.Entries + p.size*(lu.periods-t)
+	if needed > lu.allowed {
 		if needed > MaxEntries {
 			return SizeError{}
 		}

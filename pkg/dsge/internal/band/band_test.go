@@ -40,7 +40,8 @@ func TestSolvesOrFindsANullVector(t *testing.T) {
 				for i, row := range lu.pattern(period) {
 					for _, column := range row {
 						value := random.NormFloat64()
-						if entries[period] = append(entries[period], value); lu.inside(period, column) {
+						entries[period] = append(entries[period], value)
+						if lu.inside(period, column) {
 							dense.Set(period*n+i, (period-1)*n+int(column), value)
 						}
 					}

@@ -89,12 +89,14 @@ func (s *search) layOut(p *plan, given Pattern) Pattern {
 			row, k, from := rows[below.row], find(below.row, int32(rank)), len(p.targets)
 			below.slot, below.run = starts[below.row]+k, -1
 			for _, place := range upper {
-				if k++; row[k] != place {
+				k++
+				if row[k] != place {
 					k = find(below.row, place)
 				}
 				p.targets = append(p.targets, starts[below.row]+k)
 			}
-			if count := len(upper); count >= shortestRun && int(p.targets[from+count-1]-p.targets[from]) == count-1 {
+			count := len(upper)
+			if count >= shortestRun && int(p.targets[from+count-1]-p.targets[from]) == count-1 {
 				below.run, p.targets = p.targets[from], p.targets[:from]
 			}
 			p.work += len(upper) + 1

@@ -43,7 +43,8 @@ func divide(values []float64, rows []update, inverse float64) bool {
 	small := true
 	for _, below := range rows {
 		factor := values[below.slot] * inverse
-		if values[below.slot] = factor; factor*factor > largestFactor*largestFactor {
+		values[below.slot] = factor
+		if factor*factor > largestFactor*largestFactor {
 			small = false
 		}
 	}

@@ -81,7 +81,8 @@ func (s *strip) dot(values, x []float64) float64 {
 	for k, place := range s.places[:s.dense] {
 		sum += values[k] * x[place]
 	}
-	if run := values[s.dense:]; len(run) > 0 {
+	run := values[s.dense:]
+	if len(run) > 0 {
 		sum += floats.Dot(run, x[s.places[s.dense]:][:len(run)])
 	}
 	return sum

@@ -46,7 +46,8 @@ func addProductPortable(c View, factor float64, a, b View) {
 	for i := range c.rows {
 		row := c.data[i*c.rowStep:][:c.cols]
 		for k := range a.cols {
-			if weight := a.data[i*a.rowStep+k*a.colStep]; weight != 0 {
+			weight := a.data[i*a.rowStep+k*a.colStep]
+			if weight != 0 {
 				floats.AddScaled(row, factor*weight, b.data[k*b.rowStep:][:c.cols])
 			}
 		}

@@ -19,7 +19,8 @@ func (s *System) CheckHorizon(levels dense.Matrix, terminal []float64) []string 
 			continue
 		}
 		series := levels.PickColumns([]int{i}).Data
-		if furthest := max(slices.Max(series)-terminal[i], terminal[i]-slices.Min(series)); gap/furthest > share {
+		furthest := max(slices.Max(series)-terminal[i], terminal[i]-slices.Min(series))
+		if gap/furthest > share {
 			worst, share = i, gap/furthest
 		}
 	}

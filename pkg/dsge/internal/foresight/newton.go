@@ -127,7 +127,8 @@ func (p *Newton) anchor(s *symbolic.System, entries []float64) {
 		if e.Bound == nil {
 			continue
 		}
-		if k := slices.Index(s.Pattern[i], int32(p.Size()+e.Bound.Variable)); k >= 0 {
+		k := slices.Index(s.Pattern[i], int32(p.Size()+e.Bound.Variable))
+		if k >= 0 {
 			_, size := dense.Largest(row)
 			row[k] += 1e-9 * cmp.Or(size, 1)
 		}
@@ -144,7 +145,8 @@ func (p *Newton) move(share float64) float64 {
 func (p *Newton) stepSize() float64 {
 	size := 0.0
 	for i, level := range p.unknowns() {
-		if change := math.Abs(p.step[i]); !(change <= size) {
+		change := math.Abs(p.step[i])
+		if !(change <= size) {
 			size = max(size, change/max(1, math.Abs(level)))
 		}
 	}
@@ -230,7 +232,8 @@ func (p *Newton) solve(ctx context.Context, patience int) error {
 		if norm < 0.9*best {
 			best, sinceBest = norm, 0
 		} else if fresh {
-			if sinceBest++; sinceBest > patience || norm > 1e8*best {
+			sinceBest++
+			if sinceBest > patience || norm > 1e8*best {
 				break
 			}
 		}
@@ -280,7 +283,8 @@ func (p *Newton) Find(ctx context.Context) error {
 	p.prepareElimination()
 	defer p.lu.Release()
 	err := p.solve(ctx, 6)
-	if names, period, singular := p.undetermined(err); singular && p.bounded {
+	names, period, singular := p.undetermined(err)
+	if singular && p.bounded {
 		copy(p.Y, fullY)
 		p.anchored = true
 		err = p.solve(ctx, 6)
@@ -324,7 +328,8 @@ func (p *Newton) Find(ctx context.Context) error {
 		scale(share)
 		if err := p.solve(ctx, 2); err != nil {
 			// A number gone wrong says more than the stall that comes before it.
-			if next := p.failure(err); at > 0 && finite.Is(failure.Residual) || !finite.Is(next.Residual) {
+			next := p.failure(err)
+			if at > 0 && finite.Is(failure.Residual) || !finite.Is(next.Residual) {
 				failure = next
 			}
 			return false

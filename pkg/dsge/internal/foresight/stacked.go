@@ -98,10 +98,12 @@ func NewSystem(file *modfile.File, end Ending, bounded bool) (*System, error) {
 			s.Lagged[leaf.Index] = true
 		}
 	}
-	if s.body, err = b.Differentiate(body, symbolic.IsEndo); err != nil {
+	s.body, err = b.Differentiate(body, symbolic.IsEndo)
+	if err != nil {
 		return nil, err
 	}
-	if s.last = s.body; !slices.Equal(body, last) {
+	s.last = s.body
+	if !slices.Equal(body, last) {
 		s.last, err = b.Differentiate(last, symbolic.IsEndo)
 	}
 	return s, err

@@ -172,7 +172,8 @@ func (f *filter) setGain(t, i int) error {
 	if !(spread > max(cancelled*f.diagonal[i], f.floors[i])) {
 		e := &SingularError{Period: t, Observable: i}
 		for j := range i {
-			if share := f.gains.Row(j)[i] * f.loadings.Row(j)[i] / f.diagonal[i]; share > 1e-8 && f.diagonal[i] > f.floors[i] {
+			share := f.gains.Row(j)[i] * f.loadings.Row(j)[i] / f.diagonal[i]
+			if share > 1e-8 && f.diagonal[i] > f.floors[i] {
 				e.With = append(e.With, j)
 			}
 		}

@@ -43,7 +43,8 @@ func New(ctx context.Context, systems []*symbolic.System, rest *symbolic.Calibra
 			return nil, fmt.Errorf("when %s: %w", file.RegimeName(regime), err)
 		}
 		residuals := l.Residuals(rest)
-		if i, size := dense.Largest(residuals); !finite.Is(size) {
+		i, size := dense.Largest(residuals)
+		if !finite.Is(size) {
 			return nil, fmt.Errorf("when %s, %s is %g at the steady state", file.RegimeName(regime), l.Equation(i), residuals[i])
 		}
 		s.regimes, s.residuals = append(s.regimes, l), append(s.residuals, residuals)
@@ -71,7 +72,8 @@ func New(ctx context.Context, systems []*symbolic.System, rest *symbolic.Calibra
 	}
 	s.conditions = conditions.Machine(64, rest.Value)
 	var err error
-	if s.Rule, err = s.regimes[0].Expand(ctx, rest, 1); err != nil {
+	s.Rule, err = s.regimes[0].Expand(ctx, rest, 1)
+	if err != nil {
 		return nil, err
 	}
 	s.usual, s.last = s.stack(false), s.stack(true)

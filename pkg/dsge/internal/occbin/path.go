@@ -76,7 +76,8 @@ func (s *Solver) follow(ctx context.Context, states []float64, known dense.Matri
 		return s.usual.entries[regimes[t]], nil
 	}, path.Slice(0, periods).Data)
 	// A system that is singular but for rounding shows by the size of its solution.
-	if _, singular := errors.AsType[*band.SingularError](err); singular || err == nil && !(path.Size() <= 1e10*forcing) {
+	_, singular := errors.AsType[*band.SingularError](err)
+	if singular || err == nil && !(path.Size() <= 1e10*forcing) {
 		err = fmt.Errorf("when %s, the equations do not determine all the variables", s.Rule.File.RegimeName(slices.Max(regimes)))
 	}
 	if err != nil {

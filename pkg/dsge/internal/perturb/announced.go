@@ -30,7 +30,8 @@ func (e *Expansion) Announce(shocks []int, leads int, incomplete bool) *Announce
 				z[0].Row(3*e.Size() + shock)[k] = 1
 			}
 		}
-		if w = append(w, z[i]); incomplete {
+		w = append(w, z[i])
+		if incomplete {
 			w[i] = z[i].Clone()
 		}
 		tomorrow := gxx.Of(e.Hx, h[i])

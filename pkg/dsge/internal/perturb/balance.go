@@ -34,7 +34,8 @@ func (l *Linearised) balance() {
 	ones := func() []float64 { return slices.Repeat([]float64{1}, 2*n) } // of the equations, then the variables
 	factors := equilibrate(entries, ones())
 	if farFromOne(largest(entries, ones())) {
-		if fitted := equilibrate(entries, fitLogarithms(entries, ones())); l.conditioning(fitted) > 1e-3*l.conditioning(factors) {
+		fitted := equilibrate(entries, fitLogarithms(entries, ones()))
+		if l.conditioning(fitted) > 1e-3*l.conditioning(factors) {
 			factors = fitted
 		}
 	}
@@ -124,7 +125,8 @@ func (l *Linearised) sizeOn(coefficients dense.Matrix, variables, on []int) (siz
 		inverse := 1 / l.Units[v]
 		for k, coefficient := range coefficients.Row(i) {
 			// A NaN must win, and max would be slow to see to that.
-			if scaled := math.Abs(coefficient) * l.Units[on[k]] * inverse; scaled > size || math.IsNaN(scaled) {
+			scaled := math.Abs(coefficient) * l.Units[on[k]] * inverse
+			if scaled > size || math.IsNaN(scaled) {
 				size = scaled
 			}
 		}

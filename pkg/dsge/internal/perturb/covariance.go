@@ -124,7 +124,8 @@ func (s *Stationary) AddPruned(ctx context.Context, to Spread) error {
 				floats.AddScaled(to.Lagged.Row(k), weight, response.RowDots(old))
 			}
 			earlier = slices.Insert(earlier, 0, response)[:min(len(earlier)+1, to.Lagged.Rows)]
-			if small := 1e-9 * math.Sqrt(to.Covariance.Size()); response.Size() <= small && gxx.Size()*first.Size()*q.Size() <= small {
+			small := 1e-9 * math.Sqrt(to.Covariance.Size())
+			if response.Size() <= small && gxx.Size()*first.Size()*q.Size() <= small {
 				return nil
 			}
 			response = s.g.Times(s.reduce(response)).Add(1, gxx.Of(first, q))

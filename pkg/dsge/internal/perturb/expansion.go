@@ -54,7 +54,8 @@ func (DeterminacyError) Error() string { return "the model is not determinate" }
 func (l *Linearised) Expand(ctx context.Context, rest *symbolic.Calibration, order int) (*Expansion, error) {
 	var err error
 	e := &Expansion{Linearised: l, Rest: rest, Order: order, Cache: &AnnouncementCache{}}
-	if e.Covariance, err = rest.Covariance(l.File); err != nil {
+	e.Covariance, err = rest.Covariance(l.File)
+	if err != nil {
 		return nil, err
 	}
 	forward, err := l.forwardRule(ctx)
@@ -83,11 +84,13 @@ func (e *Expansion) loadHessian() error {
 	}
 	for k, value := range e.atRest(e.Rest).Run(program.Program) {
 		h := program.Places[k]
-		if h.Value = value; !finite.Is(value) {
+		h.Value = value
+		if !finite.Is(value) {
 			return fmt.Errorf("the second derivative of %s with respect to %s and %s is %g at the steady state",
 				e.Equation(int(h.Row)), e.ColumnName(int(h.First)), e.ColumnName(int(h.Second)), value)
 		}
-		if e.hessian = append(e.hessian, h); h.First != h.Second {
+		e.hessian = append(e.hessian, h)
+		if h.First != h.Second {
 			e.hessian = append(e.hessian, symbolic.HessianEntry{Row: h.Row, First: h.Second, Second: h.First, Value: value})
 		}
 	}
@@ -159,7 +162,8 @@ func (e *Expansion) secondOrder(ctx context.Context) error {
 			return err
 		}
 		increment := p.Times(x.Of(q, q))
-		if x.Add(1, increment); increment.Size() <= 1e-15*x.Size() && finite.Is(x.Size()) {
+		x.Add(1, increment)
+		if increment.Size() <= 1e-15*x.Size() && finite.Is(x.Size()) {
 			break
 		}
 		if round == 50 {
@@ -174,7 +178,8 @@ func (e *Expansion) secondOrder(ctx context.Context) error {
 	variances := e.Covariance.Flat()
 	next := e.direction(dense.New(n, e.Gu.Cols), e.Gu)
 	source := e.respond(e.curvature(next, next).Times(variances), e.Guu.PickRows(e.Forward).Times(variances))
-	if e.Risk = make([]float64, n); source.Size() > 0 {
+	e.Risk = make([]float64, n)
+	if source.Size() > 0 {
 		e.Risk = dense.Factor(dense.Identity(n).AddColumns(e.Forward, 1, e.Ahead)).Solve(source).Data
 	}
 	return nil

@@ -128,7 +128,8 @@ func (l *Linearised) StableSpace(ctx context.Context) (*Roots, dense.Matrix, err
 	var shifted dense.Factors
 	shift, health := -0.61, 0.0
 	for _, candidate := range []float64{-0.61, 0.37, -1.73, 2.29} {
-		if lu := dense.Factor(pencil(candidate)); lu.Conditioning() > health {
+		lu := dense.Factor(pencil(candidate))
+		if lu.Conditioning() > health {
 			shift, shifted, health = candidate, lu, lu.Conditioning()
 		}
 		if health > 1e-6 {
@@ -148,12 +149,14 @@ func (l *Linearised) StableSpace(ctx context.Context) (*Roots, dense.Matrix, err
 	}
 	stable := func(z complex128) bool { return cmplx.Abs(root(z)) < 1+dense.UnitRootMargin }
 	values, basis, err := dense.OrderedSchur(k, stable)
-	if err = cmp.Or(ctx.Err(), err); err != nil {
+	err = cmp.Or(ctx.Err(), err)
+	if err != nil {
 		return nil, dense.Matrix{}, err
 	}
 	roots := &Roots{Forward: f}
 	for _, z := range values {
-		if roots.Values = append(roots.Values, root(z)); !stable(z) {
+		roots.Values = append(roots.Values, root(z))
+		if !stable(z) {
 			roots.Unstable++
 		}
 	}
@@ -163,7 +166,8 @@ func (l *Linearised) StableSpace(ctx context.Context) (*Roots, dense.Matrix, err
 	}
 	basis = basis.PickColumns(dense.Indices(0, s))
 	onStates := dense.Factor(basis.Slice(0, s).Transposed())
-	if roots.FullRank = s == 0 || onStates.Conditioning()*onStates.Norm > 1e-11; !roots.FullRank {
+	roots.FullRank = s == 0 || onStates.Conditioning()*onStates.Norm > 1e-11
+	if !roots.FullRank {
 		return roots, dense.Matrix{}, nil
 	}
 	rule := onStates.Solve(basis.Slice(s, s+f).Transposed()).Transposed()

@@ -17,7 +17,8 @@ func Continuation(ctx context.Context, try func(share float64) bool) float64 {
 			step, streak = (share-reached)/2, 0
 			continue
 		}
-		if reached, streak = share, streak+1; streak > 1 {
+		reached, streak = share, streak+1
+		if streak > 1 {
 			step *= 2
 		}
 	}

@@ -53,7 +53,8 @@ func (s *search) point() []float64 {
 // move goes to x less a share of step, and returns the length of the residuals.
 func (s *search) move(x, step []float64, share float64) float64 {
 	for k, v := range s.variables {
-		if s.at.Endo[v] = x[k]; step != nil {
+		s.at.Endo[v] = x[k]
+		if step != nil {
 			s.at.Endo[v] -= share * step[k]
 		}
 	}
@@ -142,7 +143,8 @@ func (s *search) newton(ctx context.Context, most int) bool {
 			step := slices.Clone(r)
 			s.lu.Solve(step)
 			for share := 1.0; share > 1e-4; share /= 2 {
-				if next = s.move(x, step, share); next < (1-1e-4*share)*norm || norm < 1e-13 {
+				next = s.move(x, step, share)
+				if next < (1-1e-4*share)*norm || norm < 1e-13 {
 					break
 				}
 			}
@@ -156,7 +158,8 @@ func (s *search) newton(ctx context.Context, most int) bool {
 		}
 		moved := s.point()
 		settled := floats.EqualApprox(moved, x, 1e-14)
-		if x, norm = moved, next; settled {
+		x, norm = moved, next
+		if settled {
 			break
 		}
 	}
@@ -189,7 +192,8 @@ func (s *search) damped(x, r []float64, norm float64) float64 {
 		for i := range n {
 			system.Row(i)[i] += damping * max(normal.Row(i)[i], 1e-12)
 		}
-		if next := s.move(x, dense.Factor(system).Solve(slope).Data, 1); next < (1-1e-6)*norm {
+		next := s.move(x, dense.Factor(system).Solve(slope).Data, 1)
+		if next < (1-1e-6)*norm {
 			return next
 		}
 	}
@@ -219,7 +223,8 @@ func (s *search) solve(ctx context.Context) bool {
 			return true
 		}
 		reached := s.point()
-		if norm := floats.Norm(s.r, 2); norm < least {
+		norm := floats.Norm(s.r, 2)
+		if norm < least {
 			best, least = reached, norm
 		}
 		for _, from := range [][]float64{reached, start} {
@@ -242,7 +247,8 @@ func (s *search) solve(ctx context.Context) bool {
 			}
 			return solved
 		})
-		if clear(s.target); reached == 1 {
+		clear(s.target)
+		if reached == 1 {
 			return true
 		}
 		break

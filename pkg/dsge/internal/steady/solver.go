@@ -60,7 +60,8 @@ func (s *Solver) Find(ctx context.Context, from *symbolic.Calibration, check boo
 	if len(s.File.ClosedForm) > 0 && check {
 		err = s.checkClosedForm(static, whole)
 	}
-	if _, share := whole.worst(0); len(s.File.ClosedForm) == 0 && !(share <= 1e-15) {
+	_, share := whole.worst(0)
+	if len(s.File.ClosedForm) == 0 && !(share <= 1e-15) {
 		err = s.solveBlocks(ctx, static, whole)
 	}
 	if err != nil {
@@ -73,7 +74,8 @@ func (s *Solver) Find(ctx context.Context, from *symbolic.Calibration, check boo
 // its variables must stand. It gives up sooner than [Solver.Find], and reports less.
 func (s *Solver) Near(ctx context.Context, c *symbolic.Calibration, check bool) error {
 	static, err := s.System()
-	if err = cmp.Or(err, s.ClosedForm(c)); err != nil {
+	err = cmp.Or(err, s.ClosedForm(c))
+	if err != nil {
 		return err
 	}
 	whole := newSearch(static.Whole, c)
@@ -85,16 +87,19 @@ func (s *Solver) Near(ctx context.Context, c *symbolic.Calibration, check bool) 
 	case len(s.File.ClosedForm) > 0:
 		return s.checkClosedForm(static, whole)
 	}
-	if _, share := whole.worst(0); share <= 1e-15 || whole.newton(ctx, 12) {
+	_, share := whole.worst(0)
+	if share <= 1e-15 || whole.newton(ctx, 12) {
 		return nil
 	}
 	whole.move(start, nil, 0)
 	for _, b := range static.blocks() {
-		if part := newSearch(b, c); !part.newton(ctx, 40) && !part.weighted(ctx, 5) {
+		part := newSearch(b, c)
+		if !part.newton(ctx, 40) && !part.weighted(ctx, 5) {
 			return s.noSteadyState(ctx, static, part)
 		}
 	}
-	if whole.move(whole.point(), nil, 0); !whole.solved() {
+	whole.move(whole.point(), nil, 0)
+	if !whole.solved() {
 		return s.noSteadyState(ctx, static, whole)
 	}
 	return nil
@@ -148,7 +153,8 @@ func (s *Solver) solveBlocks(ctx context.Context, static *System, whole *search)
 	for _, b := range static.blocks() {
 		part := newSearch(b, whole.at)
 		solved := part.solve(ctx)
-		if whole.Iterations += part.Iterations; !solved {
+		whole.Iterations += part.Iterations
+		if !solved {
 			stuck = part
 			break
 		}
@@ -162,7 +168,8 @@ func (s *Solver) solveBlocks(ctx context.Context, static *System, whole *search)
 	}
 	// A block can be singular by itself where the whole is not stuck.
 	if len(static.blocks()) != 1 {
-		if whole.move(start, nil, 0); whole.solve(ctx) {
+		whole.move(start, nil, 0)
+		if whole.solve(ctx) {
 			return nil
 		}
 	}
@@ -222,7 +229,8 @@ func (s *Solver) Follow(ctx context.Context, from, to *symbolic.Calibration, cau
 		copy(c.Endo, last.at.Endo)
 		next := newSearch(static.Whole, c)
 		solved := next.newton(ctx, 15) || next.weighted(ctx, 5)
-		if iterations += next.Iterations; solved {
+		iterations += next.Iterations
+		if solved {
 			last = next
 		}
 		return solved

@@ -52,7 +52,8 @@ func newSystem(file *modfile.File) (*System, error) {
 		s.Equations, s.formulas = append(s.Equations, e), append(s.formulas, formula)
 		s.magnitudes = append(s.magnitudes, magnitude(formula))
 		s.gradients = append(s.gradients, g.Gradient(formula, symbolic.IsEndo))
-		if all = append(all, i); g.Size() > symbolic.MaxNodes {
+		all = append(all, i)
+		if g.Size() > symbolic.MaxNodes {
 			return nil, symbolic.ErrTooLarge
 		}
 	}
@@ -111,7 +112,8 @@ func (s *System) split() (blocks []*Block) {
 	pair = func(equation, round int) bool {
 		for _, partial := range s.gradients[equation] {
 			if v := partial.Leaf.Index; seen[v] != round {
-				if seen[v] = round; owner[v] < 0 || pair(owner[v], round) {
+				seen[v] = round
+				if owner[v] < 0 || pair(owner[v], round) {
 					owner[v] = equation
 					return true
 				}

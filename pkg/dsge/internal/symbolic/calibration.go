@@ -47,7 +47,8 @@ func (c *Calibration) slot(leaf *expr.Node) *float64 {
 func (c *Calibration) Value(leaf *expr.Node) float64 { return *c.slot(leaf) }
 
 func (c *Calibration) Set(leaf *expr.Node, value float64) {
-	if *c.slot(leaf) = value; leaf.Op == expr.Endo {
+	*c.slot(leaf) = value
+	if leaf.Op == expr.Endo {
 		c.Guessed[leaf.Index] = true
 	}
 }

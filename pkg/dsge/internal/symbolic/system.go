@@ -48,7 +48,8 @@ func (l *Layout) Size() int { return len(l.File.Endo) + len(l.auxiliaries) }
 
 // Meaning is what an unknown stands for, in the model's own variables.
 func (l *Layout) Meaning(i int) *expr.Node {
-	if own := len(l.File.Endo); i >= own {
+	own := len(l.File.Endo)
+	if i >= own {
 		return l.auxiliaries[i-own].meaning
 	}
 	return &expr.Node{Op: expr.Endo, Index: i}
@@ -140,7 +141,8 @@ func (s *System) Hessian() (*Hessian, error) {
 		for i, equation := range s.Formulas {
 			for _, first := range b.gradient(copied(equation), IsVariable) {
 				for _, second := range b.gradient(first.Formula, IsVariable) {
-					if p, q := b.column(first.Leaf), b.column(second.Leaf); p <= q {
+					p, q := b.column(first.Leaf), b.column(second.Leaf)
+					if p <= q {
 						places = append(places, HessianEntry{Row: int32(i), First: p, Second: q})
 						entries = append(entries, second.Formula)
 					}

@@ -18,7 +18,8 @@ func List(names []string) string {
 	if len(names) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most-1], ", "), len(names)-most+1)
 	}
-	if last := len(names) - 1; last > 0 {
+	last := len(names) - 1
+	if last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]
 	}
 	return strings.Join(names, "")
