@@ -64,7 +64,7 @@ func (r *Rule) deviations(shocks Shocks) (named []int, u dense.Matrix) {
 	u = dense.New(length, len(named))
 	for k, shock := range named {
 		for t, level := range shocks[r.expansion.File.Exo[shock].Name] {
-			u.Row(t)[k] = level - r.expansion.Rest.Exo[shock]
+			u.Row(t)[k] = level - r.expansion.SteadyState.Exo[shock]
 		}
 	}
 	return named, u

@@ -32,7 +32,7 @@ func Compare(paths Paths, variables ...string) *chart.Chart {
 		}
 		table := paths[name].Percent()
 		if len(variables) == 0 {
-			variables, notes = fewest(table.Names()[1:])
+			variables, notes = limitPanels(table.Names()[1:])
 		}
 		for _, variable := range variables {
 			series, err := paths[name].Series(variable)
@@ -58,8 +58,8 @@ func Compare(paths Paths, variables ...string) *chart.Chart {
 	return panels(frame.Stack(tables...), by, "% from period 0", sentences(notes), variables)
 }
 
-// fewest cuts a list of variables to as many as one chart can hold, with a note if it does.
-func fewest(variables []string) (kept, notes []string) {
+// limitPanels cuts a list of variables to as many as one chart can hold, with a note if it does.
+func limitPanels(variables []string) (kept, notes []string) {
 	const most = 12
 	if len(variables) <= most {
 		return variables, nil
@@ -75,7 +75,7 @@ func panels(table *frame.Frame, by, unit, note string, variables []string) *char
 	names := table.Names()
 	var notes []string
 	if len(variables) == 0 {
-		variables, notes = fewest(names[1:])
+		variables, notes = limitPanels(names[1:])
 	}
 	var charts []*chart.Chart
 	for _, name := range variables {

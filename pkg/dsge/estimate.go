@@ -70,7 +70,7 @@ func (m *Model) Estimate(ctx context.Context, o Observations, settings bayes.Set
 	for j, value := range e.best() {
 		values[e.Names[j]] = value
 	}
-	for v, level := range e.Smoothed.rule.expansion.Rest.Endo {
+	for v, level := range e.Smoothed.rule.expansion.SteadyState.Endo {
 		values[m.file.Endo[v].Name] = level
 	}
 	var failure error

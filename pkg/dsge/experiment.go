@@ -117,11 +117,11 @@ func (m *Model) Path(ctx context.Context, e Experiment) (*Path, error) {
 	if err != nil {
 		return nil, err
 	}
-	rest, err := m.rest(ctx)
+	steadyState, err := m.steadyState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	start := rest.Clone()
+	start := steadyState.Clone()
 	for name, value := range e.Initial {
 		leaf := m.file.Find(name)
 		if !system.Lagged[leaf.Index] {
@@ -129,7 +129,7 @@ func (m *Model) Path(ctx context.Context, e Experiment) (*Path, error) {
 		}
 		start.Set(leaf, value)
 	}
-	c, err := m.newCourse(system, start, rest, e.Periods)
+	c, err := m.newExpectedPath(system, start, steadyState, e.Periods)
 	if err != nil {
 		return nil, err
 	}
@@ -153,8 +153,8 @@ func errNoLag(name string) error {
 
 const defaultTolerance = 1e-10
 
-// A course is a path as expected so far.
-type course struct {
+// An expectedPath is the path as expected after the news so far.
+type expectedPath struct {
 	*foresight.System
 	source *source
 	// levels runs from period 0 to one after the last; exo is as in [foresight.Newton].
@@ -166,12 +166,12 @@ type course struct {
 	warnings   []string
 }
 
-// newCourse starts with one calibration up to period 0 and another after it.
-func (s *source) newCourse(system *foresight.System, start, final *symbolic.Calibration, periods int) (*course, error) {
+// newExpectedPath starts with one calibration up to period 0 and another after it.
+func (s *source) newExpectedPath(system *foresight.System, start, final *symbolic.Calibration, periods int) (*expectedPath, error) {
 	if err := checkPeriods(periods, system.Size()+len(start.Exo)); err != nil {
 		return nil, err
 	}
-	c := &course{System: system, source: s, final: final}
+	c := &expectedPath{System: system, source: s, final: final}
 	if len(s.file.Constraints) > 0 {
 		c.warnings = []string{"An exact path takes no account of occbin_constraints; use occbin_solver or Model.Piecewise, or an mcp tag."}
 	}
@@ -185,14 +185,14 @@ func (s *source) newCourse(system *foresight.System, start, final *symbolic.Cali
 }
 
 // afterPermanent finds the steady state at new exogenous levels.
-func (s *source) afterPermanent(ctx context.Context, rest *symbolic.Calibration, levels Values) (*symbolic.Calibration, error) {
-	next := rest.Clone()
+func (s *source) afterPermanent(ctx context.Context, steadyState *symbolic.Calibration, levels Values) (*symbolic.Calibration, error) {
+	next := steadyState.Clone()
 	for name, level := range levels {
 		next.Set(s.file.Find(name), level)
 	}
 	final, err := s.static.Find(ctx, next, true)
 	if err != nil {
-		final, err = s.static.Follow(ctx, rest, next, err)
+		final, err = s.static.Homotopy(ctx, steadyState, next, err)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("after the permanent shock: %w", err)
@@ -200,7 +200,7 @@ func (s *source) afterPermanent(ctx context.Context, rest *symbolic.Calibration,
 	return final.Calibration, nil
 }
 
-func (c *course) learn(ctx context.Context, news Surprise) error {
+func (c *expectedPath) learn(ctx context.Context, news Surprise) error {
 	if len(news.Permanent) > 0 {
 		final, err := c.source.afterPermanent(ctx, c.final, news.Permanent)
 		if err != nil {
@@ -214,7 +214,8 @@ func (c *course) learn(ctx context.Context, news Surprise) error {
 	}
 	for k, exo := range c.File.Exo {
 		_, permanent := news.Permanent[exo.Name]
-		if levels, temporary := news.Shocks[exo.Name]; permanent || temporary {
+		levels, temporary := news.Shocks[exo.Name]
+		if permanent || temporary {
 			future := c.exo[k][news.Period+c.ExoLag:]
 			for t := copy(future, levels); t < len(future); t++ {
 				future[t] = c.final.Exo[k]
@@ -225,7 +226,7 @@ func (c *course) learn(ctx context.Context, news Surprise) error {
 }
 
 // solve finds the path from period first on.
-func (c *course) solve(ctx context.Context, first int, tolerance float64) error {
+func (c *expectedPath) solve(ctx context.Context, first int, tolerance float64) error {
 	p := foresight.NewNewton(c.System, c.final, c.levels.Rows-1-first, tolerance)
 	bar := progress.Start("Solving the path", 0)
 	defer bar.Done()
@@ -251,7 +252,7 @@ func (c *course) solve(ctx context.Context, first int, tolerance float64) error 
 	return failure
 }
 
-func (c *course) path() *Path {
+func (c *expectedPath) path() *Path {
 	last := c.levels.Rows - 1
 	levels := c.levels.Slice(0, last)
 	return &Path{c.residual, c.iterations, slices.Concat(c.warnings, c.CheckHorizon(levels, c.levels.Row(last))), c.source, levels, nil}

@@ -32,7 +32,7 @@ func (s *Smoothed) forecast(periods int, variables []int, level float64) *frame.
 	if err := checkPeriods(periods, e.Size()); err != nil {
 		return frame.Failed(err)
 	}
-	means := s.rule.unwind(s.smoothed.Filtered.Row(end-1), periods)
+	means := s.rule.propagate(s.smoothed.Filtered.Row(end-1), periods)
 	for _, v := range variables {
 		b := s.sample.baseline(e, v)
 		for t := range periods {
@@ -44,8 +44,8 @@ func (s *Smoothed) forecast(periods int, variables []int, level float64) *frame.
 		Warned(s.Warnings...)
 }
 
-// unwind gives the first-order deviations that follow some states, if no shock comes.
-func (r *Rule) unwind(states []float64, periods int) dense.Matrix {
+// propagate gives the first-order deviations that follow some states, if no shock comes.
+func (r *Rule) propagate(states []float64, periods int) dense.Matrix {
 	e, x := r.expansion, slices.Clone(states)
 	deviations := dense.New(periods, e.Size())
 	for _, y := range deviations.Split() {

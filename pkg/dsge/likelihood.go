@@ -49,18 +49,19 @@ func (r *Rule) filter(s *sample) (*filter, error) {
 	if _, err := e.RandomImpulses(); err != nil {
 		return nil, err
 	}
-	rest := e.Rest.Clone()
+	steadyState := e.SteadyState.Clone()
 	for _, v := range s.variables {
 		sd, given := s.errors[v]
 		if given {
-			rest.SetTarget(modfile.Target{Kind: "stderr", A: v, B: v, Measured: true}, sd)
+			steadyState.SetTarget(modfile.Target{Kind: "stderr", A: v, B: v, Measured: true}, sd)
 		}
 	}
-	measurement, err := rest.Errors(e.File, s.variables)
+	measurement, err := steadyState.Errors(e.File, s.variables)
 	if err != nil {
 		return nil, err
 	}
-	if _, k := dense.Cholesky(measurement); k >= 0 {
+	_, k := dense.Cholesky(measurement)
+	if k >= 0 {
 		return nil, fmt.Errorf("no measurement errors can have the covariances given for %s; lower its correlations", e.File.Endo[s.variables[k]].Name)
 	}
 	rows := slices.Concat(s.variables, e.States)

@@ -72,11 +72,11 @@ func (r *Rule) moments(ctx context.Context, o statistics) (*Moments, error) {
 	}
 	mean, note := s.Mean(), ""
 	floats.Add(mean, r.expansion.Steady)
-	var moments perturb.Spread
+	var moments perturb.Covariances
 	if o.smoothing > 0 {
 		moments, err = r.expansion.Filtered(ctx, root, o.smoothing, o.lags)
 	} else {
-		moments = s.Spread(o.lags)
+		moments = s.Covariances(o.lags)
 	}
 	pruned := o.pruned && r.expansion.Order == 2 && o.smoothing == 0
 	if pruned {
@@ -108,7 +108,7 @@ func (r *Rule) moments(ctx context.Context, o statistics) (*Moments, error) {
 // noVariance is the variance below which a variable counts as constant.
 const noVariance = 1e-20
 
-func (r *Rule) tabulate(o statistics, mean []float64, s perturb.Spread, title string) *Moments {
+func (r *Rule) tabulate(o statistics, mean []float64, s perturb.Covariances, title string) *Moments {
 	suffix := r.units()
 	if o.smoothing > 0 {
 		suffix += fmt.Sprintf(" (Hodrick-Prescott cycle, λ = %g)", o.smoothing)
@@ -146,7 +146,7 @@ func (r *Rule) rows(variables []int) *frame.Frame {
 	for k, i := range variables {
 		names[k] = r.expansion.Name(i, 0)
 	}
-	return frame.New(frame.Texts(r.source.spare("variable"), names))
+	return frame.New(frame.Texts(r.source.unusedName("variable"), names))
 }
 
 func (o statistics) column(name string, value func(i int) float64) frame.Column {
@@ -183,7 +183,7 @@ func (r *Rule) forecastErrors(o statistics, horizons []int) *frame.Frame {
 			varies := func(i int) float64 {
 				return map[bool]float64{true: 1, false: math.NaN()}[floats.Sum(total.Row(i)) > noVariance]
 			}
-			tables = append(tables, r.shares(o, total.Transposed(), varies).Tagged(r.source.spare("horizon"), horizon))
+			tables = append(tables, r.shares(o, total.Transposed(), varies).Tagged(r.source.unusedName("horizon"), horizon))
 		}
 		response = r.expansion.Gx.Times(response.PickRows(r.expansion.States))
 	}
@@ -202,11 +202,11 @@ func (r *Rule) sampleMoments(o statistics, path *Path, drop int) (*Moments, erro
 		sample.Slice(t, t+1).Add(-1, mean)
 	}
 	if o.smoothing > 0 {
-		if err := perturb.Cycle(sample, o.smoothing); err != nil {
+		if err := perturb.HPFilter(sample, o.smoothing); err != nil {
 			return nil, err
 		}
 	}
-	series, s := sample.Transposed(), perturb.NewSpread(r.expansion.Size(), o.lags, 0)
+	series, s := sample.Transposed(), perturb.NewCovariances(r.expansion.Size(), o.lags, 0)
 	s.Covariance = series.Square().Scale(1 / count)
 	for k := range o.lags {
 		for i, x := range series.Split() {

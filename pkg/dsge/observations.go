@@ -204,7 +204,7 @@ func (s *sample) baseline(e *perturb.Expansion, variable int) baseline {
 	b, k := baseline{level: e.Steady[variable]}, slices.Index(s.variables, variable)
 	for _, trend := range e.File.Trends {
 		if k >= 0 && trend.Target.Index == variable {
-			b.slope = expr.Eval(trend.Value, e.Rest.Value)
+			b.slope = expr.Eval(trend.Value, e.SteadyState.Value)
 		}
 	}
 	if k >= 0 && s.means != nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
-// Path is the course of the endogenous variables, from period 0.
+// Path holds the endogenous variables in each period, from 0.
 type Path struct {
 	// Residual is the largest error in any equation and period of an exact
 	// path, and Iterations the number of Jacobians that it took. A path from a
@@ -77,7 +77,7 @@ func (p *Path) relative(change func(level, start float64) float64) *frame.Frame 
 
 // byPeriod makes a table from rows that start at period 0.
 func (s *source) byPeriod(rows dense.Matrix) *frame.Frame {
-	periods := frame.Sequence(s.spare("period"), 0, rows.Rows-1).Labelled("Period")
+	periods := frame.Sequence(s.unusedName("period"), 0, rows.Rows-1).Labelled("Period")
 	return frame.New(periods).With(s.columns(dense.Indices(0, len(s.file.Endo)), rows.Transposed().Split())...)
 }
 
@@ -90,8 +90,8 @@ func (s *source) columns(variables []int, series [][]float64) []frame.Column {
 	return columns
 }
 
-// spare returns a name for a column of ours that the model does not use.
-func (s *source) spare(name string) string {
+// unusedName returns a name for a column of ours that the model does not use.
+func (s *source) unusedName(name string) string {
 	for leaf := s.file.Find(name); leaf != nil && leaf.Op != expr.Helper; leaf = s.file.Find(name) {
 		name += "_"
 	}

@@ -33,11 +33,11 @@ func (m *Model) Piecewise(ctx context.Context, e Experiment, guess ...Spell) (*P
 	if err != nil {
 		return nil, err
 	}
-	rest, err := m.rest(ctx)
+	steadyState, err := m.steadyState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	path, _, err := m.piecewise(ctx, rest, e, regimes, defaultCheckAhead)
+	path, _, err := m.piecewise(ctx, steadyState, e, regimes, defaultCheckAhead)
 	return path, err
 }
 
@@ -69,7 +69,7 @@ func (s *source) regimesOf(spells []Spell) (regimes []int, _ error) {
 	return regimes, nil
 }
 
-func (s *source) regimeSolver(ctx context.Context, rest *symbolic.Calibration) (*occbin.Solver, error) {
+func (s *source) regimeSolver(ctx context.Context, steadyState *symbolic.Calibration) (*occbin.Solver, error) {
 	if len(s.file.Constraints) == 0 {
 		return nil, errors.New("the model has no occbin_constraints block")
 	}
@@ -83,12 +83,12 @@ func (s *source) regimeSolver(ctx context.Context, rest *symbolic.Calibration) (
 	if err != nil {
 		return nil, err
 	}
-	solver, err := occbin.New(ctx, systems, rest)
+	solver, err := occbin.New(ctx, systems, steadyState)
 	return solver, explained(err)
 }
 
 // piecewise also returns the rule of the steady state's regime.
-func (s *source) piecewise(ctx context.Context, rest *symbolic.Calibration, e Experiment, guess []int, ahead int) (*Path, *Rule, error) {
+func (s *source) piecewise(ctx context.Context, steadyState *symbolic.Calibration, e Experiment, guess []int, ahead int) (*Path, *Rule, error) {
 	news, err := s.news(e)
 	if err != nil {
 		return nil, nil, err
@@ -96,18 +96,18 @@ func (s *source) piecewise(ctx context.Context, rest *symbolic.Calibration, e Ex
 	if len(e.LastEquations)+len(e.Terminal) > 0 || slices.ContainsFunc(news, func(n Surprise) bool { return len(n.Permanent) > 0 }) {
 		return nil, nil, errors.New("a piecewise-linear path returns to its steady state, so it takes neither Permanent shocks nor terminal conditions")
 	}
-	solver, err := s.regimeSolver(ctx, rest)
+	solver, err := s.regimeSolver(ctx, steadyState)
 	if err != nil {
 		return nil, nil, err
 	}
 	rule := &Rule{source: s, expansion: solver.Rule}
-	deviations, err := rule.initially(e)
+	deviations, err := rule.initialDeviations(e)
 	if err != nil {
 		return nil, nil, err
 	}
 	bar := progress.Start("Finding the regimes", len(news))
 	defer bar.Done()
-	regimes, expected := make([]int, e.Periods+1), dense.New(e.Periods+1, len(rest.Exo))
+	regimes, expected := make([]int, e.Periods+1), dense.New(e.Periods+1, len(steadyState.Exo))
 	lastShock := 0
 	for i, item := range news {
 		named, u := rule.deviations(item.Shocks)
@@ -145,9 +145,9 @@ func (s *source) piecewise(ctx context.Context, rest *symbolic.Calibration, e Ex
 	return path, rule, err
 }
 
-// initially has a row of deviations for each period of an experiment, with only period 0 filled in.
-func (r *Rule) initially(e Experiment) (dense.Matrix, error) {
-	start := r.expansion.Rest.Clone()
+// initialDeviations has a row of deviations for each period of an experiment, with only period 0 filled in.
+func (r *Rule) initialDeviations(e Experiment) (dense.Matrix, error) {
+	start := r.expansion.SteadyState.Clone()
 	for _, name := range slices.Sorted(maps.Keys(e.Initial)) {
 		leaf := r.source.file.Find(name)
 		if !slices.Contains(r.expansion.States, leaf.Index) {
@@ -166,7 +166,7 @@ func (p *Path) Regimes() *frame.Frame {
 	if p.regimes == nil {
 		return frame.Failed(errors.New("only a path from Model.Piecewise has regimes"))
 	}
-	table := frame.New(frame.Sequence(p.source.spare("period"), 0, p.levels.Rows-1).Labelled("Period"))
+	table := frame.New(frame.Sequence(p.source.unusedName("period"), 0, p.levels.Rows-1).Labelled("Period"))
 	for k, c := range p.source.file.Constraints {
 		binds := make([]int, p.levels.Rows)
 		for t := range binds {

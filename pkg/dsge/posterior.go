@@ -63,7 +63,7 @@ func (l *likelihood) rule(ctx context.Context, x []float64) (*Rule, error) {
 	if err != nil {
 		return nil, err
 	}
-	expansion, err := linearised.Quick(ctx, c, l.guess)
+	expansion, err := linearised.ExpandByDoubling(ctx, c, l.guess)
 	if err != nil {
 		return nil, explained(err)
 	}
@@ -95,7 +95,7 @@ func (l *likelihood) anchor(ctx context.Context, x []float64) error {
 	if err != nil {
 		calibrated := l.calibrated(ctx)
 		if calibrated != nil {
-			solved, err = l.static.Follow(ctx, calibrated, c, err)
+			solved, err = l.static.Homotopy(ctx, calibrated, c, err)
 		}
 	}
 	if err != nil {
@@ -115,8 +115,8 @@ func (l *likelihood) anchor(ctx context.Context, x []float64) error {
 // calibrated is the steady state before any value is estimated, or nil.
 func (l *likelihood) calibrated(ctx context.Context) *symbolic.Calibration {
 	if l.model != nil {
-		rest, _ := l.model.rest(ctx)
-		return rest
+		steadyState, _ := l.model.steadyState(ctx)
+		return steadyState
 	}
 	solved, err := l.static.Find(ctx, l.origin, l.check)
 	if err != nil {

@@ -92,8 +92,8 @@ func (u unknown) prior() (bayes.Prior, error) {
 	return priorsByShape[u.shape](mean, sd).On(or(low, 0), math.Inf(1)), nil
 }
 
-// idleEnds reports whether the line gives its prior a third or fourth parameter that it does not have.
-func (u unknown) idleEnds() bool {
+// hasUnusedBounds reports whether the line gives its prior a third or fourth parameter that it does not have.
+func (u unknown) hasUnusedBounds() bool {
 	return u.shape == "normal_pdf" && finite.Is(u.numbers[2]) || u.shape != "beta_pdf" && u.shape != "uniform_pdf" && finite.Is(u.numbers[3])
 }
 
@@ -145,7 +145,7 @@ func (s *script) estimationPlan(tail float64) (*plan, error) {
 		if !math.IsNaN(u.start) {
 			p.start[name] = u.start
 		}
-		if u.idleEnds() {
+		if u.hasUnusedBounds() {
 			p.warnings = append(p.warnings, fmt.Sprintf("%v: as in Dynare, the ends given after the moments of %s do not cut it off; put bounds before its name.", u.at, u.shape))
 		}
 	}

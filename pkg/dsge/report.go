@@ -120,7 +120,7 @@ func (r *Report) draw(i int, variables []string) []*chart.Chart {
 	case "forecast":
 		return []*chart.Chart{s.forecastChart(only(table, "variable", variables), nil)}
 	case "shock_decomposition":
-		return s.decompositionCharts(only(table, s.spare("variable"), variables))
+		return s.decompositionCharts(only(table, s.unusedName("variable"), variables))
 	case "posterior_irf":
 		return s.bandCharts(only(table, "variable", variables))
 	case "path":

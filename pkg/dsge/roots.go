@@ -64,15 +64,15 @@ func (e *DeterminacyError) Error() string {
 
 // Roots computes the roots, whether or not the model is determinate.
 func (m *Model) Roots(ctx context.Context) (*Roots, error) {
-	rest, err := m.rest(ctx)
+	steadyState, err := m.steadyState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return m.roots(ctx, rest)
+	return m.roots(ctx, steadyState)
 }
 
-func (s *source) roots(ctx context.Context, rest *symbolic.Calibration) (*Roots, error) {
-	l, err := s.linearise(rest)
+func (s *source) roots(ctx context.Context, steadyState *symbolic.Calibration) (*Roots, error) {
+	l, err := s.linearise(steadyState)
 	if err != nil {
 		return nil, err
 	}

@@ -25,27 +25,27 @@ func (m *Model) FirstOrder(ctx context.Context) (*Rule, error) { return m.pertur
 func (m *Model) SecondOrder(ctx context.Context) (*Rule, error) { return m.perturb(ctx, 2) }
 
 func (m *Model) perturb(ctx context.Context, order int) (*Rule, error) {
-	rest, err := m.rest(ctx)
+	steadyState, err := m.steadyState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return m.expand(ctx, rest, order)
+	return m.expand(ctx, steadyState, order)
 }
 
-func (s *source) linearise(rest *symbolic.Calibration) (*perturb.Linearised, error) {
+func (s *source) linearise(steadyState *symbolic.Calibration) (*perturb.Linearised, error) {
 	systems, err := s.stochastic.Get(func() ([]*symbolic.System, error) { return symbolic.NewStochastic(s.file, s.file.Equations) })
 	if err != nil {
 		return nil, err
 	}
-	return perturb.Linearise(systems[0], rest)
+	return perturb.Linearise(systems[0], steadyState)
 }
 
-func (s *source) expand(ctx context.Context, rest *symbolic.Calibration, order int) (*Rule, error) {
-	l, err := s.linearise(rest)
+func (s *source) expand(ctx context.Context, steadyState *symbolic.Calibration, order int) (*Rule, error) {
+	l, err := s.linearise(steadyState)
 	if err != nil {
 		return nil, err
 	}
-	expansion, err := l.Expand(ctx, rest, order)
+	expansion, err := l.Expand(ctx, steadyState, order)
 	if err != nil {
 		return nil, explained(err)
 	}

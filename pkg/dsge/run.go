@@ -163,14 +163,14 @@ func (r *runner) command(ctx context.Context, c modfile.Command) error {
 	case "check":
 		return r.check(ctx)
 	case "perfect_foresight_setup":
-		return r.plan()
+		return r.foresightSetup()
 	case "perfect_foresight_solver":
-		return r.foresee(ctx)
+		return r.foresightSolver(ctx)
 	case "simul":
-		if err := r.plan(); err != nil {
+		if err := r.foresightSetup(); err != nil {
 			return err
 		}
-		return r.foresee(ctx)
+		return r.foresightSolver(ctx)
 	case "stoch_simul":
 		return r.stochSimul(ctx, c)
 	case "estimation":
@@ -193,9 +193,9 @@ func (r *runner) command(ctx context.Context, c modfile.Command) error {
 	return nil
 }
 
-// rest finds the steady state for the script as it stands. If that fails it
+// steadyState finds the steady state for the script as it stands. If that fails it
 // tries homotopy from the values before endval, or from the text's own parameters.
-func (r *runner) rest(ctx context.Context) (*symbolic.Calibration, *Steady, error) {
+func (r *runner) steadyState(ctx context.Context) (*symbolic.Calibration, *Steady, error) {
 	now := r.script.Calibration
 	solved, err := r.static.Find(ctx, now, !r.on("nocheck"))
 	if errors.As(err, &steady.SearchError{}) {
@@ -204,7 +204,7 @@ func (r *runner) rest(ctx context.Context) (*symbolic.Calibration, *Steady, erro
 			origin = r.report.model.asWritten(ctx)
 		}
 		if origin != nil {
-			solved, err = r.static.Follow(ctx, origin, now, err)
+			solved, err = r.static.Homotopy(ctx, origin, now, err)
 		}
 	}
 	if err != nil {
@@ -216,7 +216,7 @@ func (r *runner) rest(ctx context.Context) (*symbolic.Calibration, *Steady, erro
 }
 
 func (r *runner) steady(ctx context.Context) error {
-	solved, found, err := r.rest(ctx)
+	solved, found, err := r.steadyState(ctx)
 	if err != nil {
 		return err
 	}
@@ -225,8 +225,8 @@ func (r *runner) steady(ctx context.Context) error {
 	return nil
 }
 
-// settled is the script's calibration after any closed form, with all its values checked.
-func (r *runner) settled() (*symbolic.Calibration, *steady.System, error) {
+// checkedCalibration is the script's calibration after any closed form, with all its values checked.
+func (r *runner) checkedCalibration() (*symbolic.Calibration, *steady.System, error) {
 	static, err := r.static.System()
 	if err != nil {
 		return nil, nil, err
@@ -239,7 +239,7 @@ func (r *runner) settled() (*symbolic.Calibration, *steady.System, error) {
 }
 
 func (r *runner) resid() error {
-	c, static, err := r.settled()
+	c, static, err := r.checkedCalibration()
 	if err != nil {
 		return err
 	}
@@ -252,11 +252,11 @@ func (r *runner) resid() error {
 }
 
 func (r *runner) check(ctx context.Context) error {
-	rest, _, err := r.rest(ctx)
+	steadyState, _, err := r.steadyState(ctx)
 	if err != nil {
 		return err
 	}
-	roots, err := r.roots(ctx, rest)
+	roots, err := r.roots(ctx, steadyState)
 	if err != nil {
 		return err
 	}

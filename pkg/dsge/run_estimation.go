@@ -85,7 +85,7 @@ func (r *runner) estimation(ctx context.Context, c modfile.Command) error {
 	}
 	l := &likelihood{source: r.source, sample: data, origin: r.script.Clone(), check: !r.on("nocheck") && !data.diffuse}
 	settings := r.settings(p)
-	r.warn(slices.Concat(p.warnings, r.leftBehind(), unmade(c))...)
+	r.warn(slices.Concat(p.warnings, r.staleValues(), skippedOutputs(c))...)
 	quiet, _ := warn.Hold(ctx) // the report lists the warnings
 	e, err := l.estimate(quiet, p, settings)
 	if e == nil {
@@ -102,12 +102,12 @@ func (r *runner) estimation(ctx context.Context, c modfile.Command) error {
 	for j, target := range l.targets {
 		r.script.SetTarget(target, e.best()[j])
 	}
-	copy(r.script.Endo, e.Smoothed.rule.expansion.Rest.Endo)
+	copy(r.script.Endo, e.Smoothed.rule.expansion.SteadyState.Endo)
 	r.addSmoothed(e.Smoothed, c)
 	if !r.on("bayesian_irf") || e.Mean == nil || !r.on("irf") {
 		return nil
 	}
-	table, err := e.responses(ctx, r.count("irf"), r.listed(c), r.struck(e.Smoothed.rule), r.on("relative_irf"))
+	table, err := e.responses(ctx, r.count("irf"), r.listed(c), r.responseShocks(e.Smoothed.rule), r.on("relative_irf"))
 	if err == nil {
 		r.report.add(table)
 	}
@@ -122,7 +122,7 @@ func (r *runner) listed(c modfile.Command) []int {
 	return c.Variables
 }
 
-func unmade(c modfile.Command) []string {
+func skippedOutputs(c modfile.Command) []string {
 	options := slices.DeleteFunc(strings.Fields(modfile.UnmadeOutput), func(name string) bool { return c.Options[name] == 0 })
 	if len(options) == 0 {
 		return nil
@@ -130,8 +130,8 @@ func unmade(c modfile.Command) []string {
 	return []string{fmt.Sprintf("%v: these options of %s have no effect here: %s.", c.At, c.Name, symbolic.List(options))}
 }
 
-// leftBehind warns of what an estimation leaves as it was although it looks as if it should not.
-func (r *runner) leftBehind() (warnings []string) {
+// staleValues warns of what an estimation leaves as it was although it looks as if it should not.
+func (r *runner) staleValues() (warnings []string) {
 	moves := map[expr.Node]bool{}
 	estimated := func(leaf *expr.Node) bool {
 		return leaf.Op == expr.Param && slices.ContainsFunc(r.script.unknowns, func(u unknown) bool { return u.Target == modfile.Target{A: leaf.Index} })

@@ -11,8 +11,8 @@ import (
 	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
-func (r *runner) plan() error {
-	c, _, err := r.settled()
+func (r *runner) foresightSetup() error {
+	c, _, err := r.checkedCalibration()
 	if err != nil {
 		return err
 	}
@@ -31,7 +31,7 @@ func (r *runner) plan() error {
 	return r.static.CheckLevels(c, "initval or endval")
 }
 
-func (r *runner) foresee(ctx context.Context) error {
+func (r *runner) foresightSolver(ctx context.Context) error {
 	plan, periods := r.planned, r.count("periods")
 	if plan == nil {
 		return errors.New("perfect_foresight_setup must come first")
@@ -45,7 +45,7 @@ func (r *runner) foresee(ctx context.Context) error {
 	}
 	final := plan.Clone()
 	copy(final.Params, r.script.Params)
-	c, err := r.newCourse(system, plan.before, final, periods)
+	c, err := r.newExpectedPath(system, plan.before, final, periods)
 	if err != nil {
 		return err
 	}
@@ -62,7 +62,8 @@ func (r *runner) foresee(ctx context.Context) error {
 		}
 	}
 	for _, h := range plan.history {
-		if t := h.leaf.Shift + system.ExoLag; h.leaf.Op == expr.Exo && t >= 0 {
+		t := h.leaf.Shift + system.ExoLag
+		if h.leaf.Op == expr.Exo && t >= 0 {
 			c.exo[h.leaf.Index][t] = h.value
 		}
 	}

@@ -14,7 +14,7 @@ func (r *runner) occbinSolver(ctx context.Context) error {
 	if r.surprises == nil {
 		return errors.New("occbin_setup must come first, after a block shocks(surprise)")
 	}
-	rest, found, err := r.rest(ctx)
+	steadyState, found, err := r.steadyState(ctx)
 	if err != nil {
 		return err
 	}
@@ -27,13 +27,13 @@ func (r *runner) occbinSolver(ctx context.Context) error {
 		}
 		e.Periods = max(e.Periods, s.Last)
 		for len(all[name]) < s.Last {
-			all[name] = append(all[name], rest.Exo[s.Exo])
+			all[name] = append(all[name], steadyState.Exo[s.Exo])
 		}
-		copy(all[name][s.First-1:], slices.Repeat([]float64{rest.Exo[s.Exo] + s.value}, s.Last-s.First+1))
+		copy(all[name][s.First-1:], slices.Repeat([]float64{steadyState.Exo[s.Exo] + s.value}, s.Last-s.First+1))
 	}
 	for name, levels := range all {
 		for t, level := range levels {
-			if level != rest.Value(r.file.Find(name)) {
+			if level != steadyState.Value(r.file.Find(name)) {
 				e.Surprises = append(e.Surprises, Surprise{Period: t + 1, Shocks: Shocks{name: {level}}})
 			}
 		}
@@ -41,7 +41,7 @@ func (r *runner) occbinSolver(ctx context.Context) error {
 	if r.script.history != nil {
 		r.warn("As in Dynare, occbin_solver starts from the steady state and not from histval; Model.Piecewise takes initial values.")
 	}
-	path, rule, err := r.piecewise(ctx, rest, e, nil, r.count("simul_check_ahead_periods"))
+	path, rule, err := r.piecewise(ctx, steadyState, e, nil, r.count("simul_check_ahead_periods"))
 	if err != nil {
 		return err
 	}

@@ -87,7 +87,7 @@ func (r *runner) smoothAt(ctx context.Context, set string) (*Smoothed, error) {
 }
 
 func (r *runner) smoother(ctx context.Context, c modfile.Command) error {
-	r.warn(unmade(c)...)
+	r.warn(skippedOutputs(c)...)
 	s, err := r.smoothAt(ctx, c.Texts["parameter_set"])
 	if err != nil {
 		return err
@@ -177,8 +177,8 @@ func (r *runner) forecast(ctx context.Context, c modfile.Command) error {
 	} else if r.smoothed == nil {
 		note = "From the steady state."
 	}
-	timeline := frame.New(frame.Sequence(r.spare("period"), 1, periods).Labelled("Period"))
-	means := rule.unwind(states, periods).Add(1, path.levels.Slice(1, periods+1))
+	timeline := frame.New(frame.Sequence(r.unusedName("period"), 1, periods).Labelled("Period"))
+	means := rule.propagate(states, periods).Add(1, path.levels.Slice(1, periods+1))
 	r.report.add(rule.bands(timeline, means, dense.New(len(states), len(states)), c.Variables, r.options["conf_sig"]).
 		Noted(fmt.Sprintf("%s The rule is of first order, and the band holds %g%%.", note, 100*r.options["conf_sig"])))
 	return nil

@@ -15,20 +15,20 @@ import (
 
 // rule solves the model as the script stands, and adds its steady state to the report.
 func (r *runner) rule(ctx context.Context, order int) (*Rule, error) {
-	rest, found, err := r.rest(ctx)
+	steadyState, found, err := r.steadyState(ctx)
 	if err != nil {
 		return nil, err
 	}
 	r.report.addSteady(found)
-	rule, err := r.expand(ctx, rest, order)
+	rule, err := r.expand(ctx, steadyState, order)
 	if err == nil && r.on("loglinear") {
 		return rule.InLogs()
 	}
 	return rule, err
 }
 
-// struck are the shocks whose responses are wanted.
-func (r *runner) struck(rule *Rule) []int {
+// responseShocks are the shocks whose responses are wanted.
+func (r *runner) responseShocks(rule *Rule) []int {
 	return slices.DeleteFunc(rule.randomShocks(), func(k int) bool { return r.irfShocks != nil && !slices.Contains(r.irfShocks, k) })
 }
 
@@ -57,7 +57,7 @@ func (r *runner) stochSimul(ctx context.Context, c modfile.Command) error {
 	if err := r.addMoments(ctx, rule, o); err != nil {
 		return err
 	}
-	shocks := r.struck(rule)
+	shocks := r.responseShocks(rule)
 	if r.on("irf") && len(shocks) > 0 {
 		table, err := rule.responses(r.count("irf"), o.variables, shocks, r.on("relative_irf"))
 		if err != nil {
@@ -129,7 +129,7 @@ func (r *runner) start(rule *Rule) ([]float64, error) {
 	if r.script.history == nil {
 		return e.Steady, nil
 	}
-	r.warn(r.script.historyLeftOut(e.Rest)...)
+	r.warn(r.script.historyLeftOut(e.SteadyState)...)
 	start, err := r.script.past(e.Layout)
 	for i, level := range start {
 		if e.Logs && e.Meaning(i).Op == expr.Endo {

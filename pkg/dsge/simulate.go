@@ -58,7 +58,7 @@ func (r *Rule) table(variables []int) *frame.Frame {
 			add(states[k/len(shocks)]+"*"+shocks[k%len(shocks)], r.expansion.Gxu, k, 1)
 		}
 	}
-	table := frame.New(frame.Texts(r.source.spare("term"), terms)).With(r.source.columns(variables, columns)...)
+	table := frame.New(frame.Texts(r.source.unusedName("term"), terms)).With(r.source.columns(variables, columns)...)
 	return table.Named("rule").Titled(fmt.Sprintf("Decision rule of order %d%s", r.expansion.Order, r.units())).
 		Noted("Each variable is the sum of its coefficients times the terms, which are deviations from the steady state.")
 }
@@ -122,7 +122,7 @@ func (r *Rule) simulate(ctx context.Context, periods int, pruned bool, start []f
 	if err != nil {
 		return nil, err
 	}
-	levels, w := dense.New(periods+1, r.expansion.Size()), r.expansion.NewWalk(pruned)
+	levels, w := dense.New(periods+1, r.expansion.Size()), r.expansion.NewSimulator(pruned)
 	floats.SubTo(levels.Row(0), start, r.expansion.Steady)
 	w.X = levels.Slice(0, 1).PickColumns(r.expansion.States).Data
 	copy(w.Linear, w.X)
@@ -170,7 +170,7 @@ func (r *Rule) responses(periods int, variables, shocks []int, relative bool) (*
 	var dates []int
 	var names []string
 	for i, shock := range shocks {
-		w, u, scale := r.expansion.NewWalk(true), root.PickColumns([]int{shock}).Data, 1.0
+		w, u, scale := r.expansion.NewSimulator(true), root.PickColumns([]int{shock}).Data, 1.0
 		w.Riskless = true
 		if relative && u[shock] > 0 {
 			// Dynare scales a response to 0.01 by 100 at second order.
@@ -184,7 +184,7 @@ func (r *Rule) responses(periods int, variables, shocks []int, relative bool) (*
 		}
 		all.Slice(i*periods, (i+1)*periods).Scale(scale)
 	}
-	table := frame.New(frame.Ints(r.source.spare("period"), dates).Labelled("Period"), frame.Texts(r.source.spare("shock"), names))
+	table := frame.New(frame.Ints(r.source.unusedName("period"), dates).Labelled("Period"), frame.Texts(r.source.unusedName("shock"), names))
 	note := "Deviations from the steady state after a shock of one standard deviation in period 1."
 	switch {
 	case relative && r.expansion.Order == 1:

@@ -51,7 +51,7 @@ func (r *Rule) smooth(ctx context.Context, data *sample) (*Smoothed, error) {
 	}
 	e := r.expansion
 	s := &Smoothed{LogLikelihood: result.LogLikelihood, rule: r, sample: data, smoothed: result, deviations: dense.New(data.data.Rows, e.Size())}
-	w := e.NewWalk(false)
+	w := e.NewSimulator(false)
 	copy(w.X, result.Initial)
 	for t, y := range s.deviations.Split() {
 		if t > 0 || result.First == nil {
@@ -90,7 +90,7 @@ func (s *Smoothed) check() {
 
 // timeline has the columns period and date, for some periods that follow the first skipped.
 func (s *Smoothed) timeline(skipped, periods int) *frame.Frame {
-	table := frame.New(frame.Sequence(s.rule.source.spare("period"), skipped+1, skipped+periods).Labelled("Period"))
+	table := frame.New(frame.Sequence(s.rule.source.unusedName("period"), skipped+1, skipped+periods).Labelled("Period"))
 	dates, last := s.sample.dates, s.sample.dates.Len()-1
 	if last < 1 {
 		return table
@@ -101,9 +101,9 @@ func (s *Smoothed) timeline(skipped, periods int) *frame.Frame {
 		years[t] = dates.Number(skipped+t-beyond) + float64(beyond)*(dates.Number(last)-dates.Number(0))/float64(last)
 	}
 	if dates.Kind() == frame.Number {
-		return table.With(frame.Numbers(s.rule.source.spare("date"), years).Labelled("Year"))
+		return table.With(frame.Numbers(s.rule.source.unusedName("date"), years).Labelled("Year"))
 	}
-	return table.With(frame.Dates(s.rule.source.spare("date"), dates.Frequency(), years).Labelled("Date"))
+	return table.With(frame.Dates(s.rule.source.unusedName("date"), dates.Frequency(), years).Labelled("Date"))
 }
 
 // levels adds the baselines to deviations, for a table.
@@ -197,9 +197,9 @@ func (s *Smoothed) decomposition(variables []int) *frame.Frame {
 			initial[t] -= floats.Sum(parts[k].Row(t))
 		}
 		tables = append(tables, s.timeline(0, u.Rows).
-			With(frame.Texts(s.rule.source.spare("variable"), slices.Repeat([]string{e.File.Endo[v].Name}, u.Rows))).
+			With(frame.Texts(s.rule.source.unusedName("variable"), slices.Repeat([]string{e.File.Endo[v].Name}, u.Rows))).
 			With(s.shockColumns(dense.Indices(0, u.Cols), parts[k].Transposed().Split())...).
-			With(frame.Numbers(s.rule.source.spare("initial"), initial).Labelled("Initial state")))
+			With(frame.Numbers(s.rule.source.unusedName("initial"), initial).Labelled("Initial state")))
 	}
 	return frame.Stack(tables...).Named("shock_decomposition").Titled("Historical decomposition" + s.rule.units()).
 		Noted("Each row sums to the variable's smoothed deviation from its steady state.").Warned(s.Warnings...)

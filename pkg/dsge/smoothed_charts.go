@@ -10,10 +10,10 @@ import (
 
 // timeColumn is the date of a table that has one, and else its period, with the title of its axis.
 func (s *source) timeColumn(table *frame.Frame) (name, title string) {
-	if table.Has(s.spare("date")) {
-		return s.spare("date"), "Year"
+	if table.Has(s.unusedName("date")) {
+		return s.unusedName("date"), "Year"
 	}
-	return s.spare("period"), "Period"
+	return s.unusedName("period"), "Period"
 }
 
 // title is a variable's or shock's long name, with its own.
@@ -29,7 +29,7 @@ func (s *source) title(name string) string {
 // series draws a panel for each of some columns of a table.
 func (s *source) series(table *frame.Frame, unit string, names []string) *chart.Chart {
 	x, axis := s.timeColumn(table)
-	names, notes := fewest(names)
+	names, notes := limitPanels(names)
 	var charts []*chart.Chart
 	for _, name := range names {
 		charts = append(charts, chart.Lines(table, x, name).Named(unit).Title(s.title(name)).X(axis).Y(unit))
@@ -79,8 +79,8 @@ func (s *source) decompositionChart(table *frame.Frame, variable string) *chart.
 		return chart.Failed(table.Err())
 	}
 	x, axis := s.timeColumn(table)
-	table = table.Where(s.spare("variable"), variable)
-	parts, total := append(s.activeShocks(table), s.spare("initial")), s.spare("total")
+	table = table.Where(s.unusedName("variable"), variable)
+	parts, total := append(s.activeShocks(table), s.unusedName("initial")), s.unusedName("total")
 	table = table.Derive(total, func(row frame.Row) (sum float64) {
 		for _, part := range parts {
 			sum += row.Number(part)
@@ -104,7 +104,7 @@ func (s *source) forecastChart(table, past *frame.Frame) *chart.Chart {
 		return chart.Failed(err)
 	}
 	x, axis := s.timeColumn(table)
-	names, notes := fewest(slices.Compact(names))
+	names, notes := limitPanels(slices.Compact(names))
 	var charts []*chart.Chart
 	for _, name := range names {
 		own := table.Where("variable", name)
@@ -127,8 +127,8 @@ func only(table *frame.Frame, column string, variables []string) *frame.Frame {
 }
 
 func (s *source) decompositionCharts(table *frame.Frame) (charts []*chart.Chart) {
-	names, _ := table.Texts(s.spare("variable"))
-	names, _ = fewest(slices.Compact(names))
+	names, _ := table.Texts(s.unusedName("variable"))
+	names, _ = limitPanels(slices.Compact(names))
 	for _, name := range names {
 		charts = append(charts, s.decompositionChart(table, name))
 	}
@@ -141,7 +141,7 @@ func (s *source) bandCharts(table *frame.Frame) (charts []*chart.Chart) {
 	shocks, _ := table.Texts("shock")
 	for _, shock := range slices.Compact(shocks) {
 		names, _ := table.Where("shock", shock).Texts("variable")
-		names, notes := fewest(slices.Compact(names))
+		names, notes := limitPanels(slices.Compact(names))
 		var parts []*chart.Chart
 		for _, name := range names {
 			own := table.Where("shock", shock).Where("variable", name)

@@ -12,8 +12,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/foresight"
 )
 
-func (s *source) parseEnding(e Experiment) (foresight.Ending, error) {
-	end := foresight.Ending{Equations: map[int]modfile.Equation{}, Values: map[int]*expr.Node{}}
+func (s *source) parseTerminal(e Experiment) (foresight.Terminal, error) {
+	end := foresight.Terminal{Equations: map[int]modfile.Equation{}, Values: map[int]*expr.Node{}}
 	var names []string
 	for i, equation := range s.file.Equations {
 		names = append(names, equation.Name)
@@ -59,13 +59,13 @@ func (s *source) stackedFor(e Experiment, bounded bool) (*foresight.System, erro
 		if bounded {
 			system = &s.stacked[1]
 		}
-		return system.Get(func() (*foresight.System, error) { return foresight.NewSystem(s.file, foresight.Ending{}, bounded) })
+		return system.Get(func() (*foresight.System, error) { return foresight.NewSystem(s.file, foresight.Terminal{}, bounded) })
 	}
 	s.ended.Lock()
 	defer s.ended.Unlock()
 	key := fmt.Sprintf("%q %q %t", e.LastEquations, e.Terminal, bounded)
 	if key != s.ended.key {
-		end, err := s.parseEnding(e)
+		end, err := s.parseTerminal(e)
 		if err != nil {
 			return nil, err
 		}

@@ -49,14 +49,14 @@ func (s *Steady) Frame() *frame.Frame {
 // it. Otherwise it solves the equations from the values in initval, one block
 // at a time, and falls back on homotopy.
 func (m *Model) Steady(ctx context.Context) (*Steady, error) {
-	if _, err := m.rest(ctx); err != nil {
+	if _, err := m.steadyState(ctx); err != nil {
 		return nil, err
 	}
 	return m.newSteady(m.solved), nil
 }
 
-// rest returns the calibration with the variables at their steady state.
-func (m *Model) rest(ctx context.Context) (*symbolic.Calibration, error) {
+// steadyState returns the calibration with the variables at their steady state.
+func (m *Model) steadyState(ctx context.Context) (*symbolic.Calibration, error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.solved != nil {
@@ -66,7 +66,7 @@ func (m *Model) rest(ctx context.Context) (*symbolic.Calibration, error) {
 	if err != nil && len(m.pinned) > 0 {
 		origin := m.asWritten(ctx)
 		if origin != nil {
-			solved, err = m.static.Follow(ctx, origin, m.state, err)
+			solved, err = m.static.Homotopy(ctx, origin, m.state, err)
 		}
 	}
 	if err != nil {

@@ -22,7 +22,7 @@ import (
 // experiment, the file also finds that path. Dynare has no terminal conditions
 // of its own, so an exogenous variable switches them on in the last period.
 func (m *Model) Mod(ctx context.Context, e *Experiment) (string, error) {
-	rest, err := m.rest(ctx)
+	steadyState, err := m.steadyState(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -32,17 +32,17 @@ func (m *Model) Mod(ctx context.Context, e *Experiment) (string, error) {
 			return "", err
 		}
 	}
-	w.declarations(rest)
+	w.declarations(steadyState)
 	w.equations()
 	w.constraints()
 	w.line("initval;")
-	w.values(expr.Endo, rest.Endo)
-	w.values(expr.Exo, rest.Exo)
+	w.values(expr.Endo, steadyState.Endo)
+	w.values(expr.Exo, steadyState.Exo)
 	w.line("end;")
 	if e == nil {
-		w.variances(rest)
+		w.variances(steadyState)
 		w.line("steady;")
-	} else if err := w.experiment(ctx, *e, rest); err != nil {
+	} else if err := w.experiment(ctx, *e, steadyState); err != nil {
 		return "", err
 	}
 	return w.String(), w.err
@@ -51,7 +51,7 @@ func (m *Model) Mod(ctx context.Context, e *Experiment) (string, error) {
 type modWriter struct {
 	*source
 	strings.Builder
-	end foresight.Ending
+	end foresight.Terminal
 	// last names the switch for the last period, if one is needed.
 	last string
 	err  error
@@ -72,14 +72,14 @@ func (w *modWriter) prepare(e Experiment) (err error) {
 	if _, err := w.stackedFor(e, true); err != nil {
 		return err
 	}
-	w.end, err = w.parseEnding(e)
+	w.end, err = w.parseTerminal(e)
 	if len(e.LastEquations)+len(e.Terminal) > 0 {
-		w.last = w.spare("last_period")
+		w.last = w.unusedName("last_period")
 	}
 	return err
 }
 
-func (w *modWriter) declarations(rest *symbolic.Calibration) {
+func (w *modWriter) declarations(steadyState *symbolic.Calibration) {
 	w.line("var %s;", strings.Join(w.file.Names(expr.Endo), " "))
 	exo := strings.TrimSpace(strings.Join(w.file.Names(expr.Exo), " ") + " " + w.last)
 	if exo != "" {
@@ -93,7 +93,7 @@ func (w *modWriter) declarations(rest *symbolic.Calibration) {
 	if len(w.file.Params) > 0 {
 		w.line("parameters %s;", strings.Join(w.file.Names(expr.Param), " "))
 	}
-	w.values(expr.Param, rest.Params)
+	w.values(expr.Param, steadyState.Params)
 }
 
 func (w *modWriter) values(op expr.Op, values []float64) {
@@ -109,8 +109,8 @@ func (s *source) plain(n *expr.Node) string {
 	return s.file.Name(n)
 }
 
-// switched writes a formula with the terminal values in place of leads.
-func (w *modWriter) switched(formula *expr.Node) string {
+// withTerminalValues writes a formula with the terminal values in place of leads.
+func (w *modWriter) withTerminalValues(formula *expr.Node) string {
 	return expr.Text(formula, func(n *expr.Node) string {
 		value := w.end.Values[n.Index]
 		if n.Op != expr.Endo || n.Shift < 1 || value == nil {
@@ -128,7 +128,7 @@ var notInTags = regexp.MustCompile(`['"\n]|@\{`)
 func (w *modWriter) equations() {
 	w.line("model;")
 	for _, local := range w.file.Definitions {
-		w.line("# %s = %s;", w.file.Name(local), w.switched(local.A))
+		w.line("# %s = %s;", w.file.Name(local), w.withTerminalValues(local.A))
 	}
 	for i, e := range slices.Concat(w.file.Equations, w.file.StaticOnly) {
 		var tags []string
@@ -153,9 +153,9 @@ func (w *modWriter) equations() {
 		}
 		if other, ok := w.end.Equations[i]; ok {
 			w.line("(1 - %s)*(%s - (%s)) + %[1]s*(%[4]s - (%[5]s)) = 0;",
-				w.last, w.switched(e.Left), w.switched(e.Right), w.switched(other.Left), w.switched(other.Right))
+				w.last, w.withTerminalValues(e.Left), w.withTerminalValues(e.Right), w.withTerminalValues(other.Left), w.withTerminalValues(other.Right))
 		} else {
-			w.line("%s = %s;", w.switched(e.Left), w.switched(e.Right))
+			w.line("%s = %s;", w.withTerminalValues(e.Left), w.withTerminalValues(e.Right))
 		}
 	}
 	w.line("end;")
@@ -169,7 +169,7 @@ func (w *modWriter) versions(e modfile.Equation, tags []string) {
 				own = append(own, fmt.Sprintf("%s='%s'", []string{"bind", "relax"}[k], strings.Join(names, ",")))
 			}
 		}
-		w.line("[%s]\n%s = %s;", strings.Join(own, ", "), w.switched(v.Left), w.switched(v.Right))
+		w.line("[%s]\n%s = %s;", strings.Join(own, ", "), w.withTerminalValues(v.Left), w.withTerminalValues(v.Right))
 	}
 }
 
@@ -187,8 +187,8 @@ func (w *modWriter) constraints() {
 	w.line("end;")
 }
 
-func (w *modWriter) variances(rest *symbolic.Calibration) {
-	covariance, err := rest.Covariance(w.file)
+func (w *modWriter) variances(steadyState *symbolic.Calibration) {
+	covariance, err := steadyState.Covariance(w.file)
 	w.err = cmp.Or(w.err, err)
 	if covariance.Size() == 0 {
 		return
@@ -206,10 +206,10 @@ func (w *modWriter) variances(rest *symbolic.Calibration) {
 	w.line("end;")
 }
 
-func (w *modWriter) experiment(ctx context.Context, e Experiment, rest *symbolic.Calibration) error {
+func (w *modWriter) experiment(ctx context.Context, e Experiment, steadyState *symbolic.Calibration) error {
 	w.line("steady;")
 	if len(e.Permanent)+len(e.Initial) > 0 {
-		final, err := w.afterPermanent(ctx, rest, e.Permanent)
+		final, err := w.afterPermanent(ctx, steadyState, e.Permanent)
 		if err != nil {
 			return err
 		}

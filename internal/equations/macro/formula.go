@@ -178,7 +178,10 @@ func (r *reader) binary(level int) thunk {
 		for i, operator := range operators {
 			if operator != "&&" && operator != "||" {
 				result = r.operate(operator, result, operands[i+1]())
-			} else if result = r.truth(result); result == (operator == "&&") {
+				continue
+			}
+			result = r.truth(result)
+			if result == (operator == "&&") {
 				r.spend(1)
 				result = r.truth(operands[i+1]())
 			}

@@ -292,7 +292,7 @@ var mathematics = map[string]func(float64) float64{
 var ofTwo = map[string]func(a, b float64) float64{"min": math.Min, "max": math.Max, "mod": math.Mod}
 
 func (e *expander) builtIn(name string, arguments []value) value {
-	if f := ofTwo[name]; f != nil && len(arguments) == 2 {
+	if f, ok := ofTwo[name]; ok && len(arguments) == 2 {
 		return f(e.number(arguments[0]), e.number(arguments[1]))
 	}
 	if (name == "normcdf" || name == "normpdf") && len(arguments) == 3 {
@@ -305,7 +305,7 @@ func (e *expander) builtIn(name string, arguments []value) value {
 	}
 	if len(arguments) == 1 {
 		v := arguments[0]
-		if f := mathematics[name]; f != nil {
+		if f, ok := mathematics[name]; ok {
 			return f(e.number(v))
 		}
 		switch name {

@@ -67,13 +67,13 @@ func agree(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance*(1+
 
 // difference is a central difference, and whether the function is smooth enough to trust it.
 func difference(f func(point) float64, at point, i int) (float64, bool) {
-	slope := func(up, down float64) float64 {
+	derivative := func(up, down float64) float64 {
 		high, low := at, at
 		high[i], low[i] = at[i]+up, at[i]-down
 		return (f(high) - f(low)) / (up + down)
 	}
-	central := slope(1e-5, 1e-5)
-	return central, math.Abs(f(at)) < 1e3 && agree(slope(2e-5, 2e-5), central, 1e-7) && agree(slope(1e-5, 0), central, 1e-3)
+	central := derivative(1e-5, 1e-5)
+	return central, math.Abs(f(at)) < 1e3 && agree(derivative(2e-5, 2e-5), central, 1e-7) && agree(derivative(1e-5, 0), central, 1e-3)
 }
 
 func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
@@ -86,7 +86,7 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 			t.Fatalf("%s: %v", text, err)
 		}
 		g, at := expr.NewGraph(), point{0.1 + 0.8*random.Float64(), 1.1 + random.Float64(), random.NormFloat64()}
-		// A part that is undefined can vanish from the value, but not from the slope.
+		// A part that is undefined can vanish from the value, but not from the derivative.
 		if slices.ContainsFunc(expr.Order(e.Left), func(n *expr.Node) bool {
 			value := expr.Eval(n, at.leaf)
 			return !(math.Abs(value) < 1e6) || !n.Leaf() && (value == 0 || math.Abs(value) == 1 && n.Op != expr.Sign)
@@ -95,19 +95,19 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 		}
 		var check func(formula *expr.Node, f func(point) float64, order int)
 		check = func(formula *expr.Node, f func(point) float64, order int) {
-			slopes := [3]*expr.Node{g.Number(0), g.Number(0), g.Number(0)}
+			derivatives := [3]*expr.Node{g.Number(0), g.Number(0), g.Number(0)}
 			for _, partial := range g.Gradient(formula, func(n *expr.Node) bool { return n.Op == expr.Endo }) {
-				slopes[partial.Leaf.Index] = partial.Formula
+				derivatives[partial.Leaf.Index] = partial.Formula
 			}
-			for i, slope := range slopes {
-				exact := compiled(slope)
+			for i, derivative := range derivatives {
+				exact := compiled(derivative)
 				if want, smooth := difference(f, at, i); smooth {
 					checked[order]++
 					if !agree(exact(at), want, 1e-5) {
 						t.Fatalf("%s at %v: derivative %d of order %d is %g, want %g", text, at, i, order, exact(at), want)
 					}
-					if order == 1 && slope.Op != expr.Const {
-						check(slope, exact, 2)
+					if order == 1 && derivative.Op != expr.Const {
+						check(derivative, exact, 2)
 					}
 				}
 			}

@@ -110,7 +110,8 @@ func withoutBrackets(code string) string {
 
 // inspect notes what a skipped line could change.
 func (p *parser) inspect(at Position, code string) {
-	if match := changesModel.FindStringSubmatch(code); match != nil {
+	match := changesModel.FindStringSubmatch(code)
+	if match != nil {
 		p.endanger(at, "the MATLAB code "+match[1]+match[2], "")
 	}
 	p.inspectCalls(at, code)

@@ -308,8 +308,9 @@ func (p *parser) inspectCalls(at Position, code string) {
 		}
 		p.giveUp(at, "the MATLAB script "+name, reason)
 	}
-	if name := p.callThatReaches(code, map[string]bool{}); name != "" {
-		p.endanger(at, "the MATLAB function "+name+", which sets the model's numbers,", "")
+	called := p.callThatReaches(code, map[string]bool{})
+	if called != "" {
+		p.endanger(at, "the MATLAB function "+called+", which sets the model's numbers,", "")
 	}
 }
 

@@ -190,7 +190,8 @@ func (s *search) eliminate(row, column int32) pivot {
 			s.place[e.column] = int32(k + 1)
 		}
 		for _, e := range upper {
-			if k := s.place[e.column]; k > 0 {
+			k := s.place[e.column]
+			if k > 0 {
 				s.rows[r][k-1].value -= factor * e.value
 				continue
 			}

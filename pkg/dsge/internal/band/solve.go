@@ -14,13 +14,13 @@ func (lu *LU) Solve(b []float64) {
 // A sweep takes a right-hand side through the eliminations.
 type sweep struct {
 	*LU
-	b, rows, carried, rest []float64
+	b, rows, carried, unfilled []float64
 }
 
-func (lu *LU) newSweep(b []float64) *sweep { return &sweep{LU: lu, b: b, rest: lu.reduced} }
+func (lu *LU) newSweep(b []float64) *sweep { return &sweep{LU: lu, b: b, unfilled: lu.reduced} }
 
 func (s *sweep) forward(t int) {
-	f, reduced := s.fronts[t], s.rest
+	f, reduced := s.fronts[t], s.unfilled
 	rows := append(s.rows[:0], s.carried...)
 	for i := t * s.n; i < (t+1)*s.n; i++ {
 		rows = append(rows, s.b[i]*s.scales[i])
@@ -33,7 +33,7 @@ func (s *sweep) forward(t int) {
 	for _, span := range f.plan.left {
 		s.carried = append(s.carried, rows[span.row]-span.lower.dot(f.values, reduced))
 	}
-	s.rows, s.rest = rows, reduced[len(f.plan.pivots):]
+	s.rows, s.unfilled = rows, reduced[len(f.plan.pivots):]
 }
 
 // backward substitutes into x from period last down; reduced ends at that period.

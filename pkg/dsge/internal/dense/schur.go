@@ -66,9 +66,9 @@ func OrderedSchur(m Matrix, wanted func(complex128) bool) ([]complex128, Matrix,
 const UnitRootMargin = 1e-6
 
 // UnitRoots splits the states of x = h x(-1) into those along its unit roots and the
-// rest, which inverse reads off x. Rotations mix the states, so they are made in
+// stationary, which inverse reads off x. Rotations mix the states, so they are made in
 // the given units, and not at all where there is no unit root.
-func UnitRoots(h Matrix, units []float64) (trends, rest, inverse Matrix, err error) {
+func UnitRoots(h Matrix, units []float64) (trends, stationary, inverse Matrix, err error) {
 	n := h.Rows
 	scaled := h.Clone()
 	for i := range n {

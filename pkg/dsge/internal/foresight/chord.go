@@ -54,16 +54,16 @@ func (p *Newton) suitsChord() bool {
 
 // newChord is nil unless the model has one stable solution at its terminal values.
 func (p *Newton) newChord(ctx context.Context) *chord {
-	l, err := perturb.Linearise(p.body, p.rest)
+	l, err := perturb.Linearise(p.body, p.steadyState)
 	if err != nil || dense.Afford("the path", (2*andersonMemory+4)*len(p.R)) != nil {
 		return nil
 	}
-	policy, ok := l.Double(ctx, dense.Matrix{})
+	policy, ok := l.SolveByDoubling(ctx, dense.Matrix{})
 	if !ok {
 		return nil
 	}
 	forward := policy.Gx.PickRows(l.Forward)
-	inverse := l.Today(forward).SolveInPlace(dense.Identity(p.Size()))
+	inverse := l.FactorImpact(forward).SolveInPlace(dense.Identity(p.Size()))
 	ahead := inverse.Times(l.C).Scale(-1)
 	c := &chord{
 		states: l.States, forward: l.Forward, inverse: inverse.Transposed(), ahead: ahead.Transposed(), gx: policy.Gx.Transposed(),
@@ -152,7 +152,7 @@ func (p *Newton) solveByChord(ctx context.Context) bool {
 	for {
 		err := inParts(ctx, p.periods, func(worker, first, end int) {
 			if machines[worker] == nil {
-				machines[worker] = p.body.Residuals.Machine(batch, p.rest.Value)
+				machines[worker] = p.body.Residuals.Machine(batch, p.steadyState.Value)
 			}
 			machines[worker].Run(first+1, end-first, p.load, residuals.Slice(first, end).Data)
 			step.Slice(first, end).SetProduct(residuals.Slice(first, end), c.inverse)

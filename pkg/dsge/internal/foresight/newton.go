@@ -24,44 +24,44 @@ const batch = 32
 // A Newton solves all periods' equations at once.
 type Newton struct {
 	*System
-	rest      *symbolic.Calibration
-	periods   int
-	tolerance float64
+	steadyState *symbolic.Calibration
+	periods     int
+	tolerance   float64
 	// Y runs from period 0 to one after the last. Each exogenous series starts
 	// at period -ExoLag.
 	Y   []float64
 	Exo [][]float64
 	// offset is subtracted from the residuals, unless it is nil.
-	offset         []float64
-	values, slopes [2]*expr.Machine // before the last period, and in it
-	lu             *band.LU
-	R, step, from  []float64
-	entries        []float64
-	Iterations     int
-	// anchored keeps a bounded variable where it is, in periods in which no equation holds it.
-	anchored bool
-	Warnings []string
+	offset               []float64
+	residuals, jacobians [2]*expr.Machine // before the last period, and in it
+	lu                   *band.LU
+	R, step, from        []float64
+	entries              []float64
+	Iterations           int
+	// regularised keeps a bounded variable where it is, in periods in which no equation holds it.
+	regularised bool
+	Warnings    []string
 }
 
 // NewNewton prepares for a horizon; the caller sets Y and Exo.
-func NewNewton(s *System, rest *symbolic.Calibration, periods int, tolerance float64) *Newton {
+func NewNewton(s *System, steadyState *symbolic.Calibration, periods int, tolerance float64) *Newton {
 	size := periods * s.Size()
 	return &Newton{
-		System: s, rest: rest, periods: periods, tolerance: tolerance,
+		System: s, steadyState: steadyState, periods: periods, tolerance: tolerance,
 		R: make([]float64, size), step: make([]float64, size),
 	}
 }
 
 // prepareElimination makes what Newton's steps need, and the chord method does not.
 func (p *Newton) prepareElimination() {
-	body, last, value := p.body, p.last, p.rest.Value
+	body, last, value := p.body, p.last, p.steadyState.Value
 	p.lu = band.New(body.Pattern, last.Pattern, p.periods).Recycle()
 	p.from = make([]float64, len(p.R))
 	p.entries = make([]float64, max(batch*body.Jacobian.Outputs(), last.Jacobian.Outputs()))
-	p.values[0], p.slopes[0] = body.Residuals.Machine(batch, value), body.Jacobian.Machine(batch, value)
-	p.values[1], p.slopes[1] = p.values[0], p.slopes[0]
+	p.residuals[0], p.jacobians[0] = body.Residuals.Machine(batch, value), body.Jacobian.Machine(batch, value)
+	p.residuals[1], p.jacobians[1] = p.residuals[0], p.jacobians[0]
 	if last != body {
-		p.values[1], p.slopes[1] = last.Residuals.Machine(1, value), last.Jacobian.Machine(1, value)
+		p.residuals[1], p.jacobians[1] = last.Residuals.Machine(1, value), last.Jacobian.Machine(1, value)
 	}
 }
 
@@ -81,8 +81,8 @@ func (p *Newton) load(leaf *expr.Node, first int, values []float64) {
 
 // evaluate computes the residuals and returns the largest.
 func (p *Newton) evaluate() float64 {
-	p.values[0].Run(1, p.periods-1, p.load, p.R)
-	p.values[1].Run(p.periods, 1, p.load, p.R[len(p.R)-p.Size():])
+	p.residuals[0].Run(1, p.periods-1, p.load, p.R)
+	p.residuals[1].Run(p.periods, 1, p.load, p.R[len(p.R)-p.Size():])
 	if p.offset != nil {
 		floats.Sub(p.R, p.offset)
 	}
@@ -90,8 +90,8 @@ func (p *Newton) evaluate() float64 {
 	return size
 }
 
-// A slopeError is a derivative that is not finite.
-type slopeError struct{ error }
+// A derivativeError is a derivative that is not finite.
+type derivativeError struct{ error }
 
 // factor factors the Jacobian, and finds the step for the present residuals.
 func (p *Newton) factor(ctx context.Context) error {
@@ -102,25 +102,25 @@ func (p *Newton) factor(ctx context.Context) error {
 		entries := p.entries[t%batch*size:][:size]
 		if t == p.periods-1 {
 			s, entries = p.last, p.entries[:p.last.Jacobian.Outputs()]
-			p.slopes[1].Run(t+1, 1, p.load, entries)
+			p.jacobians[1].Run(t+1, 1, p.load, entries)
 		} else if t%batch == 0 {
-			p.slopes[0].Run(t+1, min(batch, p.periods-1-t), p.load, p.entries)
+			p.jacobians[0].Run(t+1, min(batch, p.periods-1-t), p.load, p.entries)
 		}
-		if p.anchored {
-			p.anchor(s, entries)
+		if p.regularised {
+			p.regularise(s, entries)
 		}
 		if finite.Is(floats.Sum(entries)) {
 			return entries, nil
 		}
 		k, _ := dense.Largest(entries)
 		row, column := s.Entry(k)
-		return nil, slopeError{fmt.Errorf("the derivative of %s with respect to %s is %g in period %d",
+		return nil, derivativeError{fmt.Errorf("the derivative of %s with respect to %s is %g in period %d",
 			s.Equation(row), s.ColumnName(column), entries[k], t+1)}
 	}, p.step)
 }
 
-// anchor gives each bounded variable a slight slope in its own equation.
-func (p *Newton) anchor(s *symbolic.System, entries []float64) {
+// regularise gives each bounded variable a slight derivative in its own equation.
+func (p *Newton) regularise(s *symbolic.System, entries []float64) {
 	for i, e := range p.File.Equations {
 		row := entries[:len(s.Pattern[i])]
 		entries = entries[len(row):]
@@ -155,9 +155,9 @@ func (p *Newton) stepSize() float64 {
 
 var errStalled = errors.New("Newton's method stalled")
 
-// worthFactoring reports whether a new Jacobian would reach the tolerance sooner
+// shouldRefactor reports whether a new Jacobian would reach the tolerance sooner
 // than the old one, whose steps shrink the residuals by a ratio.
-func (p *Newton) worthFactoring(norm, ratio float64) bool {
+func (p *Newton) shouldRefactor(norm, ratio float64) bool {
 	if ratio > 0.5 {
 		return norm > p.tolerance
 	}
@@ -170,7 +170,7 @@ func (p *Newton) worthFactoring(norm, ratio float64) bool {
 // share of the size of its equation's terms.
 func (p *Newton) atRounding(share float64) bool {
 	sizes := make([]float64, len(p.R))
-	p.magnitudes().Machine(batch, p.rest.Value).Run(1, p.periods, p.load, sizes)
+	p.magnitudes().Machine(batch, p.steadyState.Value).Run(1, p.periods, p.load, sizes)
 	for k, residual := range p.R {
 		if !(math.Abs(residual) <= max(p.tolerance, share*sizes[k])) {
 			return false
@@ -179,7 +179,7 @@ func (p *Newton) atRounding(share float64) bool {
 	return true
 }
 
-// converged judges a step of some size that shrank the residuals by a ratio, to norm.
+// converged tests a step of some size that shrank the residuals by a ratio, to norm.
 // Equations in small units meet the tolerance too soon, and those in large units
 // never, so the size of the step has a say.
 func (p *Newton) converged(norm, ratio, size float64, fresh bool) bool {
@@ -203,7 +203,7 @@ func (p *Newton) solve(ctx context.Context, patience int) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		fresh := steps == 0 || p.worthFactoring(norm, ratio)
+		fresh := steps == 0 || p.shouldRefactor(norm, ratio)
 		if fresh {
 			err := p.factor(ctx)
 			if err != nil && idle {
@@ -264,7 +264,7 @@ func (p *Newton) failure(err error) *Failure {
 		if period >= p.periods-1 && p.periods > 2 {
 			e.Cause = fmt.Errorf("%w, which calls for a terminal condition (Experiment.LastEquations)", e.Cause)
 		}
-	} else if errors.As(err, &slopeError{}) {
+	} else if errors.As(err, &derivativeError{}) {
 		e.Cause = err
 	}
 	return e
@@ -286,10 +286,10 @@ func (p *Newton) Find(ctx context.Context) error {
 	names, period, singular := p.undetermined(err)
 	if singular && p.bounded {
 		copy(p.Y, fullY)
-		p.anchored = true
+		p.regularised = true
 		err = p.solve(ctx, 6)
 		if err == nil {
-			p.anchored = false
+			p.regularised = false
 			names, period, singular = p.undetermined(p.factor(ctx))
 		}
 		if singular {
@@ -321,9 +321,9 @@ func (p *Newton) Find(ctx context.Context) error {
 	}
 	flat := slices.Clone(p.R)
 	p.offset = make([]float64, len(flat))
-	slope, at := make([]float64, len(solved)), 0.0
+	secant, at := make([]float64, len(solved)), 0.0
 	reached := steady.Continuation(ctx, func(share float64) bool {
-		floats.AddScaledTo(p.Y, solved, share-at, slope)
+		floats.AddScaledTo(p.Y, solved, share-at, secant)
 		floats.ScaleTo(p.offset, 1-share, flat)
 		scale(share)
 		if err := p.solve(ctx, 2); err != nil {
@@ -334,7 +334,7 @@ func (p *Newton) Find(ctx context.Context) error {
 			}
 			return false
 		}
-		floats.Scale(1/(share-at), floats.SubTo(slope, p.Y, solved))
+		floats.Scale(1/(share-at), floats.SubTo(secant, p.Y, solved))
 		copy(solved, p.Y)
 		at = share
 		return true

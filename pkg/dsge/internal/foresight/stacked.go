@@ -23,8 +23,8 @@ type System struct {
 	bounded         bool // some equation gives way at a bound
 }
 
-// An Ending is a terminal condition, parsed.
-type Ending struct {
+// A Terminal is a terminal condition, parsed.
+type Terminal struct {
 	Equations map[int]modfile.Equation
 	Values    map[int]*expr.Node
 }
@@ -43,7 +43,7 @@ func withBound(b *symbolic.Builder, e modfile.Equation) *expr.Node {
 }
 
 // NewSystem differentiates the equations; if bounded, their mcp tags hold.
-func NewSystem(file *modfile.File, end Ending, bounded bool) (*System, error) {
+func NewSystem(file *modfile.File, end Terminal, bounded bool) (*System, error) {
 	b := symbolic.NewBuilder(file)
 	residual := b.Residual
 	if bounded {
@@ -86,8 +86,9 @@ func NewSystem(file *modfile.File, end Ending, bounded bool) (*System, error) {
 			last[i] = finish(last[i])
 		}
 	}
-	if k := slices.Index(used, false); k >= 0 {
-		return nil, fmt.Errorf("%s has no lead, so it has no terminal value; to fix it in the last period use LastEquations", file.Endo[ended[k]].Name)
+	unused := slices.Index(used, false)
+	if unused >= 0 {
+		return nil, fmt.Errorf("%s has no lead, so it has no terminal value; to fix it in the last period use LastEquations", file.Endo[ended[unused]].Name)
 	}
 	s := &System{Layout: b.Layout, Lagged: make([]bool, b.Size())}
 	s.bounded = bounded && slices.ContainsFunc(file.Equations, func(e modfile.Equation) bool { return e.Bound != nil })

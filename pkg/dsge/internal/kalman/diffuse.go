@@ -46,16 +46,16 @@ func (f *filter) addOuter(factor float64, a, b []float64) {
 func (f *filter) findDirection(t, i int, value float64) float64 {
 	direction, known := slices.Clone(f.diffuse.Row(i)), f.loadings.Row(i)
 	length := floats.Norm(direction, 2)
-	spread, surprise := length*length, value-f.mean[i]
+	forecastVariance, innovation := length*length, value-f.mean[i]
 	gain := make([]float64, len(f.mean))
-	f.diffuse.AddTimes(gain, 1/spread, direction)
-	floats.AddScaled(f.mean, surprise, gain)
+	f.diffuse.AddTimes(gain, 1/forecastVariance, direction)
+	floats.AddScaled(f.mean, innovation, gain)
 	second := floats.AddScaledTo(make([]float64, len(gain)), known, -known[i], gain)
 	f.addOuter(-1, second, gain)
 	f.addOuter(-1, gain, known)
 	if f.steps != nil {
-		floats.Scale(1/spread, second)
-		f.steps[t] = append(f.steps[t], step{i, surprise / spread, gain, second})
+		floats.Scale(1/forecastVariance, second)
+		f.steps[t] = append(f.steps[t], step{i, innovation / forecastVariance, gain, second})
 	}
 	// A reflection turns the direction into the first column, which is then dropped.
 	direction[0] += math.Copysign(length, direction[0])
@@ -64,5 +64,5 @@ func (f *filter) findDirection(t, i int, value float64) float64 {
 		floats.AddScaled(row, -2*floats.Dot(row, direction), direction)
 	}
 	f.diffuse, f.quiet = f.diffuse.PickColumns(dense.Indices(1, f.diffuse.Cols)), 0
-	return -math.Log(2*math.Pi*spread) / 2
+	return -math.Log(2*math.Pi*forecastVariance) / 2
 }

@@ -27,11 +27,11 @@ type filter struct {
 	quiet             int          // the complete periods since one of them was found
 	unseen            bool         // some were never found
 
-	// Row i of gains is the response of z to a surprise in observable i, and row i
-	// of loadings is that times the surprise's variance.
-	gains, loadings                 dense.Matrix
-	spreads, logs, floors, diagonal []float64
-	steady                          bool
+	// Row i of gains is the response of z to an innovation in observable i, and row i
+	// of loadings is that times the innovation's variance.
+	gains, loadings                           dense.Matrix
+	forecastVariances, logs, floors, diagonal []float64
+	steady                                    bool
 	// steps, unless nil, keeps what the smoother needs.
 	steps [][]step
 }
@@ -39,7 +39,7 @@ type filter struct {
 // A step is the use of one observation.
 type step struct {
 	observable int
-	// weighted is the surprise over its variance, or over the diffuse part of it.
+	// weighted is the innovation over its variance, or over the diffuse part of it.
 	weighted float64
 	// second is nil unless the observation found a diffuse direction.
 	gain, second []float64
@@ -51,7 +51,7 @@ func (s *System) newFilter(start Start) *filter {
 		System: s, transposed: s.Transition.Transposed(), noise: s.noise(),
 		mean: make([]float64, m), previous: make([]float64, m-p), product: dense.New(m, m-p),
 		diffuse: s.Transition.Times(start.diffuse), gains: dense.New(p, m), loadings: dense.New(p, m),
-		spreads: make([]float64, p), logs: make([]float64, p), floors: make([]float64, p), diagonal: make([]float64, m),
+		forecastVariances: make([]float64, p), logs: make([]float64, p), floors: make([]float64, p), diagonal: make([]float64, m),
 	}
 	if start.first.Rows > 0 {
 		f.variance = s.withErrors(start.first.Clone())
@@ -168,8 +168,8 @@ func (f *filter) findGains(t int, y []float64) error {
 
 // setGain finds an observable's gain from its loadings.
 func (f *filter) setGain(t, i int) error {
-	spread := f.loadings.Row(i)[i]
-	if !(spread > max(cancelled*f.diagonal[i], f.floors[i])) {
+	forecastVariance := f.loadings.Row(i)[i]
+	if !(forecastVariance > max(cancelled*f.diagonal[i], f.floors[i])) {
 		e := &SingularError{Period: t, Observable: i}
 		for j := range i {
 			share := f.gains.Row(j)[i] * f.loadings.Row(j)[i] / f.diagonal[i]
@@ -179,18 +179,18 @@ func (f *filter) setGain(t, i int) error {
 		}
 		return e
 	}
-	f.spreads[i], f.logs[i] = spread, math.Log(2*math.Pi*spread)
-	floats.ScaleTo(f.gains.Row(i), 1/spread, f.loadings.Row(i))
+	f.forecastVariances[i], f.logs[i] = forecastVariance, math.Log(2*math.Pi*forecastVariance)
+	floats.ScaleTo(f.gains.Row(i), 1/forecastVariance, f.loadings.Row(i))
 	return nil
 }
 
 // observe moves the mean by one observation, and returns its log density.
 func (f *filter) observe(t, i int, value float64) float64 {
-	surprise := value - f.mean[i]
-	weighted := surprise / f.spreads[i]
-	floats.AddScaled(f.mean, surprise, f.gains.Row(i))
+	innovation := value - f.mean[i]
+	weighted := innovation / f.forecastVariances[i]
+	floats.AddScaled(f.mean, innovation, f.gains.Row(i))
 	if f.steps != nil {
 		f.steps[t] = append(f.steps[t], step{i, weighted, slices.Clone(f.gains.Row(i)), nil})
 	}
-	return -(f.logs[i] + surprise*weighted) / 2
+	return -(f.logs[i] + innovation*weighted) / 2
 }

@@ -59,12 +59,12 @@ func (s *System) Stationary() (Start, error) {
 // likelihood has an arbitrary constant, which orthonormal directions make Dynare's.
 func (s *System) Diffuse(units []float64) (Start, error) {
 	h := s.states(s.Transition)
-	trends, rest, inverse, err := dense.UnitRoots(h, units)
+	trends, stationary, inverse, err := dense.UnitRoots(h, units)
 	if err != nil {
 		return Start{}, err
 	}
 	b := inverse.Times(s.states(s.Impact))
-	variance := dense.Lyapunov(inverse.Times(h).Times(rest), b.Times(s.Shocks).Times(b.Transposed()))
+	variance := dense.Lyapunov(inverse.Times(h).Times(stationary), b.Times(s.Shocks).Times(b.Transposed()))
 	directions := trends.Transposed()
 	for i, direction := range directions.Split() {
 		for _, earlier := range directions.Split()[:i] {
@@ -72,7 +72,7 @@ func (s *System) Diffuse(units []float64) (Start, error) {
 		}
 		floats.Scale(1/floats.Norm(direction, 2), direction)
 	}
-	return Start{variance: rest.Times(variance).Times(rest.Transposed()), diffuse: directions.Transposed()}, nil
+	return Start{variance: stationary.Times(variance).Times(stationary.Transposed()), diffuse: directions.Transposed()}, nil
 }
 
 // Wide gives each variable in z the same variance in period 1. Places with the same

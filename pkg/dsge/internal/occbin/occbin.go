@@ -35,14 +35,14 @@ type Solver struct {
 }
 
 // New takes a system for each regime, in the order of [modfile.File.Regime].
-func New(ctx context.Context, systems []*symbolic.System, rest *symbolic.Calibration) (*Solver, error) {
+func New(ctx context.Context, systems []*symbolic.System, steadyState *symbolic.Calibration) (*Solver, error) {
 	s, file := &Solver{}, systems[0].File
 	for regime, system := range systems {
-		l, err := perturb.Linearise(system, rest, systems...)
+		l, err := perturb.Linearise(system, steadyState, systems...)
 		if err != nil {
 			return nil, fmt.Errorf("when %s: %w", file.RegimeName(regime), err)
 		}
-		residuals := l.Residuals(rest)
+		residuals := l.Residuals(steadyState)
 		i, size := dense.Largest(residuals)
 		if !finite.Is(size) {
 			return nil, fmt.Errorf("when %s, %s is %g at the steady state", file.RegimeName(regime), l.Equation(i), residuals[i])
@@ -65,14 +65,14 @@ func New(ctx context.Context, systems []*symbolic.System, rest *symbolic.Calibra
 	}
 	conditions := expr.Compile(formulas)
 	for k, c := range file.Constraints {
-		if rest.Run(conditions)[2*k] != 0 {
+		if steadyState.Run(conditions)[2*k] != 0 {
 			return nil, fmt.Errorf("the condition for %s to bind holds in the steady state, or is undefined there; "+
 				"the equations tagged relax must be those of the steady state, so exchange bind and relax", c.Name)
 		}
 	}
-	s.conditions = conditions.Machine(64, rest.Value)
+	s.conditions = conditions.Machine(64, steadyState.Value)
 	var err error
-	s.Rule, err = s.regimes[0].Expand(ctx, rest, 1)
+	s.Rule, err = s.regimes[0].Expand(ctx, steadyState, 1)
 	if err != nil {
 		return nil, err
 	}

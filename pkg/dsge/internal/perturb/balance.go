@@ -134,8 +134,8 @@ func (l *Linearised) sizeOn(coefficients dense.Matrix, variables, on []int) (siz
 	return size
 }
 
-// Today factors the response of the equations to today's variables, when tomorrow's
+// FactorImpact factors the response of the equations to today's variables, when tomorrow's
 // forward variables follow the states by a rule.
-func (l *Linearised) Today(forward dense.Matrix) dense.Factors {
+func (l *Linearised) FactorImpact(forward dense.Matrix) dense.Factors {
 	return dense.FactorScaled(l.B.Clone().AddColumns(l.States, 1, l.C.Times(forward)), l.Scales, l.Units)
 }

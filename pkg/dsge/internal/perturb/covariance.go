@@ -15,16 +15,16 @@ import (
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 )
 
-// A Spread is the second moments of all unknowns.
-type Spread struct {
+// Covariances are the second moments of all unknowns.
+type Covariances struct {
 	Covariance dense.Matrix
 	// Lagged[k] is each unknown's covariance with itself k+1 periods earlier,
 	// and byShock[j] the variance that is due to independent shock j.
 	Lagged, ByShock dense.Matrix
 }
 
-func NewSpread(n, lags, shocks int) Spread {
-	return Spread{dense.New(n, n), dense.New(lags, n), dense.New(shocks, n)}
+func NewCovariances(n, lags, shocks int) Covariances {
+	return Covariances{dense.New(n, n), dense.New(lags, n), dense.New(shocks, n)}
 }
 
 // A Stationary rule is y = g w(-1) + d ε and w = h w(-1) + b ε, where ε are
@@ -59,8 +59,8 @@ func (s *Stationary) reduce(y dense.Matrix) dense.Matrix {
 // Trending reports whether row i of some coefficients on the unit roots matters.
 func Trending(loadings dense.Matrix, i int) bool { return loadings.Slice(i, i+1).Size() > 1e-9 }
 
-func (s *Stationary) Spread(lags int) Spread {
-	result := NewSpread(s.Size(), lags, s.d.Cols)
+func (s *Stationary) Covariances(lags int) Covariances {
+	result := NewCovariances(s.Size(), lags, s.d.Cols)
 	gv := s.g.Times(s.variance)
 	result.Covariance = gv.Times(s.g.Transposed()).Add(1, s.d.Square())
 	// withStates is the covariance of y with w some periods later.
@@ -98,7 +98,7 @@ func (s *Stationary) Mean() []float64 {
 
 // AddPruned adds the variance of a pruned rule's second-order terms. They are a
 // moving average of uncorrelated products: of a shock with a state, and of two shocks.
-func (s *Stationary) AddPruned(ctx context.Context, to Spread) error {
+func (s *Stationary) AddPruned(ctx context.Context, to Covariances) error {
 	p := dense.New(s.h.Rows, s.h.Rows)
 	if p.Rows > 0 {
 		var eigen mat.EigenSym
@@ -140,11 +140,11 @@ func (s *Stationary) AddPruned(ctx context.Context, to Spread) error {
 }
 
 // Filtered integrates the spectrum of the Hodrick-Prescott cycle.
-func (e *Expansion) Filtered(ctx context.Context, root dense.Matrix, smoothing float64, lags int) (Spread, error) {
+func (e *Expansion) Filtered(ctx context.Context, root dense.Matrix, smoothing float64, lags int) (Covariances, error) {
 	// The filter cuts off near smoothing^(-1/4), which the grid must resolve.
 	points := 256*int(math.Ceil(math.Pow(smoothing, 0.25)/7)) + lags
 	n, s, b, d := e.Size(), len(e.States), e.Hu.Times(root), e.Gu.Times(root)
-	result := NewSpread(n, lags, root.Cols)
+	result := NewCovariances(n, lags, root.Cols)
 	for k := range points {
 		if err := ctx.Err(); err != nil {
 			return result, err
@@ -170,8 +170,8 @@ func (e *Expansion) Filtered(ctx context.Context, root dense.Matrix, smoothing f
 	return result, nil
 }
 
-// Cycle removes the Hodrick-Prescott trend from each column of a sample, in place.
-func Cycle(sample dense.Matrix, smoothing float64) error {
+// HPFilter removes the Hodrick-Prescott trend from each column of a sample, in place.
+func HPFilter(sample dense.Matrix, smoothing float64) error {
 	n := sample.Rows
 	bands, weights := dense.New(n, 3), [3]float64{1, -2, 1}
 	for t := range n {

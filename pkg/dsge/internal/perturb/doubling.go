@@ -11,11 +11,11 @@ import (
 // A Policy is a first-order rule, y = Gx x(-1) + Gu u.
 type Policy struct{ Gx, Gu dense.Matrix }
 
-// Double finds the first-order rule by the doubling algorithm of Chiang, Fan and Lin
+// SolveByDoubling finds the first-order rule by the doubling algorithm of Chiang, Fan and Lin
 // (2010), from a guess of the forward variables' rows of Gx, which may be empty. It
 // takes only products and small solves, so it is many times quicker than a Schur form.
 // It succeeds only if the model is determinate; a failure proves nothing.
-func (l *Linearised) Double(ctx context.Context, guess dense.Matrix) (Policy, bool) {
+func (l *Linearised) SolveByDoubling(ctx context.Context, guess dense.Matrix) (Policy, bool) {
 	s, f := len(l.States), len(l.Forward)
 	if guess.Rows != f || guess.Cols != s {
 		// Any guess will do that leaves today's variables determined, and an odd one does.
@@ -44,7 +44,7 @@ func (l *Linearised) solvedBy(gx, forward dense.Matrix) bool {
 
 func (l *Linearised) doubleFrom(ctx context.Context, guess dense.Matrix) (Policy, bool) {
 	s, f := len(l.States), len(l.Forward)
-	today := l.Today(guess)
+	today := l.FactorImpact(guess)
 	if today.Singular {
 		return Policy{}, false
 	}
@@ -108,17 +108,17 @@ func doubler(e, y, x, h dense.Matrix) func() bool {
 	}
 }
 
-// Quick is [Linearised.Expand] at first order, without the terms for announced shocks.
-// The guess is as in [Linearised.Double].
-func (l *Linearised) Quick(ctx context.Context, rest *symbolic.Calibration, guess dense.Matrix) (*Expansion, error) {
-	policy, ok := l.Double(ctx, guess)
+// ExpandByDoubling is [Linearised.Expand] at first order, without the terms for announced shocks.
+// The guess is as in [Linearised.SolveByDoubling].
+func (l *Linearised) ExpandByDoubling(ctx context.Context, steadyState *symbolic.Calibration, guess dense.Matrix) (*Expansion, error) {
+	policy, ok := l.SolveByDoubling(ctx, guess)
 	if !ok {
-		return l.Expand(ctx, rest, 1)
+		return l.Expand(ctx, steadyState, 1)
 	}
-	e := &Expansion{Linearised: l, Rest: rest, Order: 1, Gx: policy.Gx, Gu: policy.Gu, Ahead: dense.New(l.Size(), len(l.Forward))}
+	e := &Expansion{Linearised: l, SteadyState: steadyState, Order: 1, Gx: policy.Gx, Gu: policy.Gu, Ahead: dense.New(l.Size(), len(l.Forward))}
 	e.Hx, e.Hu = e.Gx.PickRows(l.States), e.Gu.PickRows(l.States)
 	var err error
-	e.Covariance, err = rest.Covariance(l.File)
+	e.Covariance, err = steadyState.Covariance(l.File)
 	return e, err
 }
 
@@ -126,7 +126,7 @@ func (l *Linearised) Quick(ctx context.Context, rest *symbolic.Calibration, gues
 // try at doubling, since the roots are needed to explain a failure.
 func (l *Linearised) forwardRule(ctx context.Context) (dense.Matrix, error) {
 	if len(l.States)+len(l.Forward) > 60 {
-		if policy, ok := l.Double(ctx, dense.Matrix{}); ok {
+		if policy, ok := l.SolveByDoubling(ctx, dense.Matrix{}); ok {
 			return policy.Gx.PickRows(l.Forward), nil
 		}
 	}

@@ -22,8 +22,8 @@ const MaxCoefficients = 50_000_000
 // the shocks', y = steady + gx x + gu u + (risk + gxx[x,x] + guu[u,u])/2 + gxu[x,u].
 type Expansion struct {
 	*Linearised
-	Rest  *symbolic.Calibration
-	Order int
+	SteadyState *symbolic.Calibration
+	Order       int
 	// Logs says that the variables are logarithms.
 	Logs           bool
 	Gx, Gu, Hx, Hu dense.Matrix // h is the states' rows of g
@@ -51,10 +51,10 @@ type DeterminacyError struct{ *Roots }
 func (DeterminacyError) Error() string { return "the model is not determinate" }
 
 // Expand finds the rule of order 1 or 2.
-func (l *Linearised) Expand(ctx context.Context, rest *symbolic.Calibration, order int) (*Expansion, error) {
+func (l *Linearised) Expand(ctx context.Context, steadyState *symbolic.Calibration, order int) (*Expansion, error) {
 	var err error
-	e := &Expansion{Linearised: l, Rest: rest, Order: order, Cache: &AnnouncementCache{}}
-	e.Covariance, err = rest.Covariance(l.File)
+	e := &Expansion{Linearised: l, SteadyState: steadyState, Order: order, Cache: &AnnouncementCache{}}
+	e.Covariance, err = steadyState.Covariance(l.File)
 	if err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (l *Linearised) Expand(ctx context.Context, rest *symbolic.Calibration, ord
 	if err != nil {
 		return nil, err
 	}
-	e.m = l.Today(forward)
+	e.m = l.FactorImpact(forward)
 	e.Gx, e.Gu, e.Ahead = e.m.Solve(l.A).Scale(-1), e.m.Solve(l.D).Scale(-1), e.m.Solve(l.C)
 	e.Hx, e.Hu = e.Gx.PickRows(l.States), e.Gu.PickRows(l.States)
 	gap := l.size(forward.Add(-1, e.Gx.PickRows(l.Forward)), l.Forward)
@@ -82,7 +82,7 @@ func (e *Expansion) loadHessian() error {
 	if err != nil {
 		return err
 	}
-	for k, value := range e.atRest(e.Rest).Run(program.Program) {
+	for k, value := range e.withAuxiliaries(e.SteadyState).Run(program.Program) {
 		h := program.Places[k]
 		h.Value = value
 		if !finite.Is(value) {

@@ -39,20 +39,20 @@ type Roots struct {
 }
 
 // Residuals are those of the equations at the steady state.
-func (l *Linearised) Residuals(rest *symbolic.Calibration) []float64 {
-	return l.atRest(rest).Run(l.System.Residuals)
+func (l *Linearised) Residuals(steadyState *symbolic.Calibration) []float64 {
+	return l.withAuxiliaries(steadyState).Run(l.System.Residuals)
 }
 
-// atRest is the calibration with the auxiliaries' steady state added.
-func (l *Linearised) atRest(rest *symbolic.Calibration) *symbolic.Calibration {
-	extended := *rest
+// withAuxiliaries is the calibration with the auxiliaries' steady state added.
+func (l *Linearised) withAuxiliaries(steadyState *symbolic.Calibration) *symbolic.Calibration {
+	extended := *steadyState
 	extended.Endo = l.Steady
 	return &extended
 }
 
 // Linearise takes the derivatives at a steady state. What has a lag or a lead in
 // one of the other systems counts as having it here.
-func Linearise(system *symbolic.System, rest *symbolic.Calibration, others ...*symbolic.System) (*Linearised, error) {
+func Linearise(system *symbolic.System, steadyState *symbolic.Calibration, others ...*symbolic.System) (*Linearised, error) {
 	n := system.Size()
 	if n > maxLinearised {
 		return nil, fmt.Errorf("the model has %d variables, counting long leads and lags; decision rules take at most %d", n, maxLinearised)
@@ -60,7 +60,7 @@ func Linearise(system *symbolic.System, rest *symbolic.Calibration, others ...*s
 	if err := dense.Afford("the decision rule", 12*n*n); err != nil {
 		return nil, err
 	}
-	present := make([]bool, 3*n+len(rest.Exo))
+	present := make([]bool, 3*n+len(steadyState.Exo))
 	for _, s := range append(slices.Clip(others), system) {
 		for _, column := range slices.Concat(s.Pattern...) {
 			present[column] = true
@@ -75,7 +75,7 @@ func Linearise(system *symbolic.System, rest *symbolic.Calibration, others ...*s
 			shape.Forward = append(shape.Forward, i)
 		}
 	}
-	l, err := shape.At(rest)
+	l, err := shape.At(steadyState)
 	if err == nil {
 		l.balance()
 	}
@@ -83,15 +83,16 @@ func Linearise(system *symbolic.System, rest *symbolic.Calibration, others ...*s
 }
 
 // At is the same model at another steady state, with the same balance.
-func (l *Linearised) At(rest *symbolic.Calibration) (*Linearised, error) {
+func (l *Linearised) At(steadyState *symbolic.Calibration) (*Linearised, error) {
 	n, next := l.Size(), *l
-	next.Steady = l.Extend(rest)
-	entries := next.atRest(rest).Run(l.Jacobian)
-	if k, size := dense.Largest(entries); !finite.Is(size) {
+	next.Steady = l.Extend(steadyState)
+	entries := next.withAuxiliaries(steadyState).Run(l.Jacobian)
+	k, size := dense.Largest(entries)
+	if !finite.Is(size) {
 		row, column := l.Entry(k)
 		return nil, fmt.Errorf("the derivative of %s with respect to %s is %g at the steady state", l.Equation(row), l.ColumnName(column), entries[k])
 	}
-	next.A, next.B, next.C, next.D = dense.New(n, len(l.States)), dense.New(n, n), dense.New(n, len(l.Forward)), dense.New(n, len(rest.Exo))
+	next.A, next.B, next.C, next.D = dense.New(n, len(l.States)), dense.New(n, n), dense.New(n, len(l.Forward)), dense.New(n, len(steadyState.Exo))
 	for i, row := range l.Pattern {
 		for k, column := range row {
 			switch j := int(column); {

@@ -24,10 +24,10 @@ const (
 // equal a target.
 type search struct {
 	*Block
-	at             *symbolic.Calibration
-	values, slopes *expr.Machine
-	lu             *band.LU
-	r, j, target   []float64
+	at                     *symbolic.Calibration
+	residuals, derivatives *expr.Machine
+	lu                     *band.LU
+	r, j, target           []float64
 	// weights, unless nil, bring the equations to one scale when residuals are compared.
 	weights    []float64
 	Iterations int
@@ -36,7 +36,7 @@ type search struct {
 func newSearch(b *Block, at *symbolic.Calibration) *search {
 	n := len(b.variables)
 	return &search{
-		Block: b, at: at, values: b.Residuals.Machine(1, at.Value), slopes: b.jacobian.Machine(1, at.Value),
+		Block: b, at: at, residuals: b.Residuals.Machine(1, at.Value), derivatives: b.jacobian.Machine(1, at.Value),
 		lu: band.New(b.pattern, b.pattern, 1), r: make([]float64, n), target: make([]float64, n),
 		j: make([]float64, b.pattern.Size()),
 	}
@@ -58,7 +58,7 @@ func (s *search) move(x, step []float64, share float64) float64 {
 			s.at.Endo[v] -= share * step[k]
 		}
 	}
-	s.values.Run(0, 1, s.at.Load, s.r)
+	s.residuals.Run(0, 1, s.at.Load, s.r)
 	floats.Sub(s.r, s.target)
 	if s.weights == nil {
 		return floats.Norm(s.r, 2)
@@ -71,7 +71,7 @@ func (s *search) move(x, step []float64, share float64) float64 {
 }
 
 func (s *search) differentiate() bool {
-	s.slopes.Run(0, 1, s.at.Load, s.j)
+	s.derivatives.Run(0, 1, s.at.Load, s.j)
 	_, size := dense.Largest(s.j)
 	return finite.Is(size)
 }
@@ -121,7 +121,7 @@ func (s *search) solved() bool {
 }
 
 // weighted is [search.newton] on equations of one scale, where those in small
-// units are not drowned by the rounding of those in large ones.
+// units are not swamped by the rounding of those in large ones.
 func (s *search) weighted(ctx context.Context, most int) bool {
 	s.weights = s.sizes()
 	for i, size := range s.weights {
@@ -150,7 +150,7 @@ func (s *search) newton(ctx context.Context, most int) bool {
 			}
 		}
 		if !(next < norm) && norm > 1e-13 {
-			next = s.damped(x, r, norm)
+			next = s.levenbergMarquardt(x, r, norm)
 		}
 		if !(next < norm) {
 			s.move(x, nil, 0)
@@ -166,9 +166,9 @@ func (s *search) newton(ctx context.Context, most int) bool {
 	return s.solved()
 }
 
-// damped takes a Levenberg-Marquardt step, which exists even where the Jacobian
+// levenbergMarquardt takes a damped step, which exists even where the Jacobian
 // is singular, and returns the new length of the residuals.
-func (s *search) damped(x, r []float64, norm float64) float64 {
+func (s *search) levenbergMarquardt(x, r []float64, norm float64) float64 {
 	n := len(x)
 	if n > largestDense {
 		return norm
@@ -186,13 +186,13 @@ func (s *search) damped(x, r []float64, norm float64) float64 {
 		entries = entries[len(row):]
 	}
 	transposed := jacobian.Transposed()
-	normal, slope := transposed.Times(jacobian), transposed.Times(dense.Of(n, 1, r))
+	normal, gradient := transposed.Times(jacobian), transposed.Times(dense.Of(n, 1, r))
 	for damping := 1e-10; damping < 1e9; damping *= 30 {
 		system := normal.Clone()
 		for i := range n {
 			system.Row(i)[i] += damping * max(normal.Row(i)[i], 1e-12)
 		}
-		next := s.move(x, dense.Factor(system).Solve(slope).Data, 1)
+		next := s.move(x, dense.Factor(system).Solve(gradient).Data, 1)
 		if next < (1-1e-6)*norm {
 			return next
 		}

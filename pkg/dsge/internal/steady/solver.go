@@ -191,6 +191,7 @@ func (s *Solver) noSteadyState(ctx context.Context, static *System, stuck *searc
 		return err
 	}
 	k, _ := stuck.worst(0)
+	_, residual := stuck.worst(1)
 	i := stuck.equations[k]
 	name := func(k int) string { return s.File.Endo[stuck.variables[k]].Name }
 	var where []string
@@ -201,7 +202,7 @@ func (s *Solver) noSteadyState(ctx context.Context, static *System, stuck *searc
 	fault, advice := fmt.Sprintf("is off by %.3g", stuck.r[k]), "check the equation, or give better starting values in initval"
 	if !finite.Is(stuck.r[k]) {
 		fault = fmt.Sprintf("is %g", stuck.r[k])
-	} else if _, residual := stuck.worst(1); residual <= steadyTolerance {
+	} else if residual <= steadyTolerance {
 		fault, advice = "nears zero only as all its terms vanish", "the model may have no steady state at these parameters"
 	} else if stuck.differentiate() {
 		if names, _, ok := symbolic.Undetermined(stuck.factor(ctx), len(stuck.variables), name); ok {
@@ -214,9 +215,9 @@ func (s *Solver) noSteadyState(ctx context.Context, static *System, stuck *searc
 	return SearchError{fmt.Errorf("no steady state found: %s %s; %s", symbolic.Describe(static.Equations[i], i), fault, advice)}
 }
 
-// Follow moves a solved calibration to other parameters and exogenous
+// Homotopy moves a solved calibration to other parameters and exogenous
 // levels in small steps, after a direct search has failed with cause.
-func (s *Solver) Follow(ctx context.Context, from, to *symbolic.Calibration, cause error) (*Solution, error) {
+func (s *Solver) Homotopy(ctx context.Context, from, to *symbolic.Calibration, cause error) (*Solution, error) {
 	if !errors.As(cause, &SearchError{}) {
 		return nil, cause
 	}
@@ -249,7 +250,8 @@ func (s *Solver) solution(ctx context.Context, whole *search) *Solution {
 	found := &Solution{Calibration: whole.at, Iterations: whole.Iterations}
 	whole.move(whole.point(), nil, 0)
 	_, found.Residual = dense.Largest(whole.r)
-	if i, share := whole.worst(0); len(s.File.ClosedForm) > 0 && share > 1e-3 {
+	i, share := whole.worst(0)
+	if len(s.File.ClosedForm) > 0 && share > 1e-3 {
 		found.Warnings = []string{fmt.Sprintf("steady_state_model leaves %s off by %.2g, which is %.2g%% of its terms.",
 			symbolic.Describe(s.File.Equations[i], i), whole.r[i], 100*share)}
 	}

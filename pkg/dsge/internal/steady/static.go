@@ -111,7 +111,8 @@ func (s *System) split() (blocks []*Block) {
 	var pair func(equation, round int) bool
 	pair = func(equation, round int) bool {
 		for _, partial := range s.gradients[equation] {
-			if v := partial.Leaf.Index; seen[v] != round {
+			v := partial.Leaf.Index
+			if seen[v] != round {
 				seen[v] = round
 				if owner[v] < 0 || pair(owner[v], round) {
 					owner[v] = equation

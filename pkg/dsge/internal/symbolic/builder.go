@@ -36,7 +36,7 @@ func NewBuilder(file *modfile.File) *Builder {
 		case n.Op == expr.Steady:
 			return steady(n.A)
 		case n.Op == expr.Expectation && n.Shift != 0:
-			return b.standIn(g.Shifted(b.Written(n.A), -n.Shift), n.Shift)
+			return b.auxiliaryFor(g.Shifted(b.Written(n.A), -n.Shift), n.Shift)
 		case n.Op == expr.Endo && file.Endo[n.Index].Predetermined:
 			return g.Ref(expr.Endo, n.Index, n.Shift-1)
 		}
@@ -55,8 +55,8 @@ func (b *Builder) Residual(e modfile.Equation) *expr.Node {
 	return b.Graph.Binary(expr.Sub, b.Written(e.Left), b.Written(e.Right))
 }
 
-// standIn returns, at a lead or lag, the auxiliary that equals a formula.
-func (b *Builder) standIn(formula *expr.Node, shift int) *expr.Node {
+// auxiliaryFor returns, at a lead or lag, the auxiliary that equals a formula.
+func (b *Builder) auxiliaryFor(formula *expr.Node, shift int) *expr.Node {
 	i, ok := b.known[formula]
 	if !ok {
 		i = b.Size()
@@ -76,11 +76,11 @@ func (b *Builder) Shorten(formulas []*expr.Node, stochastic bool) (own, added []
 		case b.Size() > maxUnknowns:
 			return n
 		case n.Op == expr.Exo && n.Shift != 0 && stochastic:
-			return rewrite(b.standIn(g.Ref(expr.Exo, n.Index, 0), n.Shift))
+			return rewrite(b.auxiliaryFor(g.Ref(expr.Exo, n.Index, 0), n.Shift))
 		case n.Op == expr.Endo && n.Shift > 1:
-			return rewrite(b.standIn(g.Ref(expr.Endo, n.Index, 1), n.Shift-1))
+			return rewrite(b.auxiliaryFor(g.Ref(expr.Endo, n.Index, 1), n.Shift-1))
 		case n.Op == expr.Endo && n.Shift < -1:
-			return rewrite(b.standIn(g.Ref(expr.Endo, n.Index, -1), n.Shift+1))
+			return rewrite(b.auxiliaryFor(g.Ref(expr.Endo, n.Index, -1), n.Shift+1))
 		}
 		return nil
 	})
@@ -125,7 +125,7 @@ func (b *Builder) expectations() func(*expr.Node) *expr.Node {
 			n.Op == expr.Mul && min(lead(n.A), lead(n.B)) < 2, n.Op == expr.Div && lead(n.B) < 2:
 			return nil
 		}
-		return b.standIn(b.Graph.Shifted(n, -1), 1)
+		return b.auxiliaryFor(b.Graph.Shifted(n, -1), 1)
 	})
 }
 

@@ -30,8 +30,8 @@ func (e *Expansion) RandomImpulses() (dense.Matrix, error) {
 	return e.Impulses()
 }
 
-// A Walk applies a rule to shocks that are not foreseen.
-type Walk struct {
+// A Simulator applies a rule to shocks that are not foreseen.
+type Simulator struct {
 	*Expansion
 	// pruned computes the second-order terms from first-order states, which
 	// keeps a simulation from exploding.
@@ -40,12 +40,12 @@ type Walk struct {
 	products         []float64
 }
 
-func (e *Expansion) NewWalk(pruned bool) *Walk {
-	return &Walk{Expansion: e, pruned: pruned, X: make([]float64, len(e.States)), Linear: make([]float64, len(e.States))}
+func (e *Expansion) NewSimulator(pruned bool) *Simulator {
+	return &Simulator{Expansion: e, pruned: pruned, X: make([]float64, len(e.States)), Linear: make([]float64, len(e.States))}
 }
 
 // Step adds the deviations after shocks u to y, which starts at zero.
-func (w *Walk) Step(y, u []float64) {
+func (w *Simulator) Step(y, u []float64) {
 	w.Gx.AddTimes(y, 1, w.X)
 	w.Gu.AddTimes(y, 1, u)
 	if w.Order == 2 {
