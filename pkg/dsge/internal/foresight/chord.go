@@ -121,9 +121,15 @@ func inParts(ctx context.Context, periods int, task func(worker, first, end int)
 	})
 }
 
-// solve turns the direct effects into the step, in place.
-func (c *chord) solve(ctx context.Context, step dense.Matrix) error {
+// solve finds the step for some residuals.
+func (c *chord) solve(ctx context.Context, residuals, step dense.Matrix) error {
 	periods := step.Rows
+	err := inParts(ctx, periods, func(_, first, end int) {
+		step.Slice(first, end).SetProduct(residuals.Slice(first, end), c.inverse)
+	})
+	if err != nil {
+		return err
+	}
 	clear(c.w.Row(periods))
 	c.sweep(step)
 	// A step that has died out by the last period needs no closing.
@@ -149,21 +155,23 @@ func (p *Newton) solveByChord(ctx context.Context) bool {
 	residuals, step := dense.Of(p.periods, n, p.R), dense.Of(p.periods, n, p.step)
 	var accelerator anderson
 	var norms []float64
+	lastStep := false
 	for {
 		err := inParts(ctx, p.periods, func(worker, first, end int) {
 			if machines[worker] == nil {
 				machines[worker] = p.body.Residuals.Machine(batch, p.steadyState.Value)
 			}
 			machines[worker].Run(first+1, end-first, p.load, residuals.Slice(first, end).Data)
-			step.Slice(first, end).SetProduct(residuals.Slice(first, end), c.inverse)
 		})
 		norm := residuals.Size()
-		if err != nil || !finite.Is(norm) || c.solve(ctx, step) != nil {
-			return false
-		}
-		if norm <= p.tolerance && p.stepSize() <= 10*p.tolerance {
+		if err == nil && lastStep && norm <= p.tolerance {
 			return true
 		}
+		if err != nil || !finite.Is(norm) || c.solve(ctx, residuals, step) != nil {
+			return false
+		}
+		// The last step is taken too, since it gains a digit for one more evaluation.
+		lastStep = norm <= p.tolerance && p.stepSize() <= 10*p.tolerance
 		const patience = 8
 		norms = append(norms, norm)
 		older := len(norms) - patience
