@@ -11,27 +11,27 @@ import (
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-type earner struct{ Skill, Region float64 }
+type earner struct{ Skill, Ability float64 }
 
-// A saver has one asset, and an income that follows two independent Markov chains.
+// A saver has one asset, a permanent type, and a skill that follows a Markov chain.
 type saver struct {
-	points, skills, regions int
-	forever                 bool
+	points, skills, types int
+	forever               bool
 }
 
 func (s saver) household(rate, wage float64) lifecycle.Household[earner] {
 	skills := numeric.Rouwenhorst(0.9, 0.2, s.skills).Map(math.Exp)
-	regions := numeric.Rouwenhorst(0.9, 0.05, s.regions).Map(math.Exp)
+	abilities := numeric.Rouwenhorst(0, 0.05, s.types).Map(math.Exp).Stationary()
 	h := lifecycle.Household[earner]{
 		Forever: s.forever, Discount: 0.95, RiskAversion: 2, Return: 1 + rate, Savings: numeric.LogGrid(0, 200, s.points, 0.25),
 		States: func(e *earner) []lifecycle.Axis {
-			return []lifecycle.Axis{lifecycle.Markov(&e.Skill, skills), lifecycle.Markov(&e.Region, regions)}
+			return []lifecycle.Axis{lifecycle.Markov(&e.Skill, skills), lifecycle.Types(&e.Ability, abilities)}
 		},
 		Income: func(age int, e earner) float64 {
 			if age >= 50 {
 				return 0.4 * wage
 			}
-			return wage * e.Skill * e.Region
+			return wage * e.Skill * e.Ability
 		},
 	}
 	if !s.forever {
@@ -66,15 +66,15 @@ func (s saver) transition(b *testing.B, periods int) work {
 func BenchmarkTenfoldDistribution(b *testing.B) {
 	tenfold(b, "life_cycle_points", func(times int) work { return saver{500 * times, 7, 2, false}.distribution(b) })
 	tenfold(b, "life_cycle_states", func(times int) work { return saver{500, 7, 2 * times, false}.distribution(b) })
-	// One chain of n states has n² probabilities.
-	tenfold(b, "life_cycle_one_chain", func(times int) work { return saver{500, 14 * times, 1, false}.distribution(b) })
+	// A chain of n states has n² probabilities.
+	tenfold(b, "life_cycle_chain", func(times int) work { return saver{500, 7 * times, 2, false}.distribution(b) })
 	tenfold(b, "stationary_points", func(times int) work { return saver{500 * times, 7, 2, true}.distribution(b) })
 	tenfold(b, "stationary_states", func(times int) work { return saver{500, 7, 2 * times, true}.distribution(b) })
 }
 
 func BenchmarkTenfoldTransition(b *testing.B) {
-	tenfold(b, "life_cycle_points", func(times int) work { return saver{100 * times, 3, 2, false}.transition(b, 100) })
-	tenfold(b, "life_cycle_periods", func(times int) work { return saver{100, 3, 2, false}.transition(b, 100*times) })
-	tenfold(b, "infinite_life_points", func(times int) work { return saver{500 * times, 7, 2, true}.transition(b, 100) })
-	tenfold(b, "infinite_life_periods", func(times int) work { return saver{500, 7, 2, true}.transition(b, 100*times) })
+	tenfold(b, "life_cycle_points", func(times int) work { return saver{200 * times, 3, 1, false}.transition(b, 100) })
+	tenfold(b, "life_cycle_periods", func(times int) work { return saver{200, 3, 1, false}.transition(b, 100*times) })
+	tenfold(b, "infinite_life_points", func(times int) work { return saver{500 * times, 7, 1, true}.transition(b, 100) })
+	tenfold(b, "infinite_life_periods", func(times int) work { return saver{500, 7, 1, true}.transition(b, 100*times) })
 }
