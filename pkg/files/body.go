@@ -3,16 +3,17 @@ package files
 import (
 	"bytes"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 var (
-	notePattern = regexp.MustCompile(`(?i)^((data )?sources?|notes?|footnotes?|(symbol )?legend|last updated?|data from database|how to cite|special values?|available flags|copyright|` +
+	notePattern = lazyregexp.New(`(?i)^((data )?sources?|notes?|footnotes?|(symbol )?legend|last updated?|data from database|how to cite|special values?|available flags|copyright|` +
 		`źródło|uwag[ai]|forrás|megjegyzés|quelle|stand|anmerkung(en)?|zdroj|champ|lecture|fuente|notas?|fonte|bron|källa|kilde)\s*(:|--|/|\.\s|$)|` +
 		`^(\*|©|# |\d\d?[/)] |[a-z]/( |$)|\[[a-z]\] |_{3}|={3}|-{4}|` + "```)")
-	totalPattern = regexp.MustCompile(`(?i)^((grand )?totals?|sum|suma|summe|razem|ogółem|összesen|celkem|gesamt|insgesamt|average|mean):?$`)
+	totalPattern = lazyregexp.New(`(?i)^((grand )?totals?|sum|suma|summe|razem|ogółem|összesen|celkem|gesamt|insgesamt|average|mean):?$`)
 )
 
 // body passes on a table's rows of data. It holds back those that may be notes

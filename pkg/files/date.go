@@ -2,12 +2,12 @@ package files
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -25,7 +25,7 @@ func isDate(text string) bool { return parseDate(text).valid() }
 
 // Groups are named y (year), q (quarter), m (month), d (day), and a and b where
 // day and month may come in either order.
-var datePatterns = func() (patterns []*regexp.Regexp) {
+var datePatterns = func() (patterns []*lazyregexp.Regexp) {
 	for _, pattern := range []string{
 		`(?P<y>\d{4})(?:[-/]|\. ?)(?P<m>\d\d?)(?:[-/]|\. ?)(?P<d>\d\d?)\.?`,
 		`(?P<a>\d\d?)(?:[-/]|\. ?)(?P<b>\d\d?)(?:[-/]|\. ?)(?P<y>\d{4})`,
@@ -44,12 +44,12 @@ var datePatterns = func() (patterns []*regexp.Regexp) {
 		`(?P<m>[a-z]{3})-(?P<y>\d\d)`,
 		`(?P<y>\d{4})[- ](?P<m>[a-z]{3,9})`,
 	} {
-		patterns = append(patterns, regexp.MustCompile("^"+pattern+"$"))
+		patterns = append(patterns, lazyregexp.New("^"+pattern+"$"))
 	}
 	return patterns
 }()
 
-var clockPattern = regexp.MustCompile(`[t ](\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$`)
+var clockPattern = lazyregexp.New(`[t ](\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$`)
 
 func parseDate(text string) date {
 	none := date{dayFirst: math.NaN(), monthFirst: math.NaN()}

@@ -3,14 +3,14 @@ package files
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"time"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
 // stampName is a column that says when the file was made, and should not keep its data from being read.
-var stampName = regexp.MustCompile(`(?i)^(last[ _]?)?(updated?|modified|extracted|downloaded)([ _](on|at))?$`)
+var stampName = lazyregexp.New(`(?i)^(last[ _]?)?(updated?|modified|extracted|downloaded)([ _](on|at))?$`)
 
 func (r *reading) dates(c *rawColumn, dates *parsed[date]) (frame.Column, error) {
 	readings := func(k int) (float64, float64) {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -15,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // namedEncoding returns nil for no name.
@@ -147,9 +148,9 @@ func (s *textSurvey) collect(block []byte) {
 // Spellings that betray the wrong code page: signs inside words, and letters
 // where no language of that page puts them.
 var (
-	oddInWestern = regexp.MustCompile(`[£³¹¿¥¯¾¼\x{FFFD}]\pL{2}|\pL[£¹¿¥¯¾¼Ÿ\x{FFFD}]|\pL{2}³|ñ([^aeiouáéíóú]|$)|õ([^e]|$)|\pLæ$|^Œ[^uiƒ]|[^cCsSnNbBvVmMfF]œ|^[èÈ]\pL|è[aeiouíáéý]|ø[íáì]|ì\pL|[^oO]ù\pL|[zZ]ê|ê[bdkg]|û$|þ|\pLº\pL|^ª\pL`)
-	oddInCentral = regexp.MustCompile(`[ŕĺŔĹ˝ż]$|ĺ|Ĺ|ăo|őe|ń[aeiouáéíóú]|Ł$|\x{FFFD}`)
-	otherScript  = regexp.MustCompile(`^[^\x00-\x7f]{3,}$`)
+	oddInWestern = lazyregexp.New(`[£³¹¿¥¯¾¼\x{FFFD}]\pL{2}|\pL[£¹¿¥¯¾¼Ÿ\x{FFFD}]|\pL{2}³|ñ([^aeiouáéíóú]|$)|õ([^e]|$)|\pLæ$|^Œ[^uiƒ]|[^cCsSnNbBvVmMfF]œ|^[èÈ]\pL|è[aeiouíáéý]|ø[íáì]|ì\pL|[^oO]ù\pL|[zZ]ê|ê[bdkg]|û$|þ|\pLº\pL|^ª\pL`)
+	oddInCentral = lazyregexp.New(`[ŕĺŔĹ˝ż]$|ĺ|Ĺ|ăo|őe|ń[aeiouáéíóú]|Ł$|\x{FFFD}`)
+	otherScript  = lazyregexp.New(`^[^\x00-\x7f]{3,}$`)
 )
 
 // guessCodePage chooses between Windows-1252 and Windows-1250, and says so

@@ -2,16 +2,16 @@ package files
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
 var (
-	eurostatKeys = regexp.MustCompile(`^\w+(,\w+)+\\\w+$`)
-	eurostatCell = regexp.MustCompile(`^(.*?) ?((?:[a-z]+|@[A-Z]+|[a-z]+[@|][A-Z]+)?)$`)
+	eurostatKeys = lazyregexp.New(`^\w+(,\w+)+\\\w+$`)
+	eurostatCell = lazyregexp.New(`^(.*?) ?((?:[a-z]+|@[A-Z]+|[a-z]+[@|][A-Z]+)?)$`)
 )
 
 // isEurostat knows the first name of a bulk download: unit,age,geo\TIME_PERIOD.

@@ -2,15 +2,16 @@ package files
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
-var unitPattern = regexp.MustCompile(`(?i)^(|[(\[].*[)\]]|.*[%$€£/].*|(in )?(\pL{1,3}|years?|months?|days?|hours?|persons?|people|percent|index|count|number|units?|text|date|code|dollars|euros?|thousands?|millions?|m2|m²|y+-m+-d+|[-–=]+))$`)
+var unitPattern = lazyregexp.New(`(?i)^(|[(\[].*[)\]]|.*[%$€£/].*|(in )?(\pL{1,3}|years?|months?|days?|hours?|persons?|people|percent|index|count|number|units?|text|date|code|dollars|euros?|thousands?|millions?|m2|m²|y+-m+-d+|[-–=]+))$`)
 
 // loneUnit is plain enough to be a unit even as the only cell of its row.
-var loneUnit = regexp.MustCompile(`^(\(\D+\)|\[\D+\]|%|` + currencies + `)$`)
+var loneUnit = lazyregexp.New(`^(\(\D+\)|\[\D+\]|%|` + currencies + `)$`)
 
 // readHeader takes the names from the first of rows, or from several.
 func (r *reading) readHeader(p *plan, titles, rows []row) error {

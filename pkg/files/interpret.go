@@ -2,18 +2,18 @@ package files
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/width"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
 // categoryPattern matches the words that belong among ages and years: they make
 // a column text without being a mistake.
-var categoryPattern = regexp.MustCompile(`(?i)^(all|totals?|\d+ ?(\+|(and|or) (over|more|older))|([<>≤≥]=?|under|over) ?\d+|\d{1,4} ?[-–] ?\d{1,4})$`)
+var categoryPattern = lazyregexp.New(`(?i)^(all|totals?|\d+ ?(\+|(and|or) (over|more|older))|([<>≤≥]=?|under|over) ?\d+|\d{1,4} ?[-–] ?\d{1,4})$`)
 
 // interpret decides what a column holds by what most of its cells are.
 func (r *reading) interpret(c *rawColumn, n notation) (frame.Column, error) {
@@ -153,7 +153,7 @@ func spread[T any](c *rawColumn, bySpelling []T) []T {
 	return values
 }
 
-var countryCode = regexp.MustCompile(`^[A-Z]{2}$`)
+var countryCode = lazyregexp.New(`^[A-Z]{2}$`)
 
 func (r *reading) texts(c *rawColumn) frame.Column {
 	texts, codes := make([]string, len(c.spellings)), 0

@@ -8,11 +8,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/data/home"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 const (
@@ -22,7 +22,7 @@ const (
 
 var (
 	errRecordTypes = errors.New("it describes several kinds of record, or records of several lines; ask for a rectangular extract")
-	inlineLayout   = regexp.MustCompile(`^\s*[\pL_][\pL\pN_]*[\s:=]+\$?\s*\d+(\s*-\s*\d+|\s*,|\s*$)`)
+	inlineLayout   = lazyregexp.New(`^\s*[\pL_][\pL\pN_]*[\s:=]+\$?\s*\d+(\s*-\s*\d+|\s*,|\s*$)`)
 )
 
 // readLayout gives the fields that the option Layout places.
@@ -135,7 +135,7 @@ func (r *reading) tabledFields(data []byte) ([]field, error) {
 	return fields, cmp.Or(faults...)
 }
 
-var textType = regexp.MustCompile(`(?i)^(text|str(ing|\d*|l)|char(acter)?|a|c|\$)$`)
+var textType = lazyregexp.New(`(?i)^(text|str(ing|\d*|l)|char(acter)?|a|c|\$)$`)
 
 // codebookFields reads a DDI codebook, as IPUMS gives with each extract.
 func codebookFields(text string) ([]field, error) {

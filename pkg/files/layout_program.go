@@ -3,19 +3,20 @@ package files
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // placePattern is one column as Stata's infix, SPSS and SAS place it: a type, a
 // name, $ for text, the places, and then implied decimals or a type.
-var placePattern = regexp.MustCompile(`(?i)^(?:(byte|int|long|float|double|str\d*)\s+)?([\pL_][\pL\pN_.]*)\s+(\$?)\s*(\d+)(?:\s*-\s*(\d+))?` +
+var placePattern = lazyregexp.New(`(?i)^(?:(byte|int|long|float|double|str\d*)\s+)?([\pL_][\pL\pN_.]*)\s+(\$?)\s*(\d+)(?:\s*-\s*(\d+))?` +
 	`(?:\s*\(\s*(?:(a)|(?:f\s*,\s*)?(\d+))\s*\)|\s+\.(\d+)|[ \t]+(text)[ \t]*(?:,|\n|$))?`)
 
 // informatPattern is SAS's other way: @5 age 2. or @7 weight 6.2 or @1 id $4.
-var informatPattern = regexp.MustCompile(`(?i)^@\s*(\d+)\s+([\pL_][\pL\pN_]*)\s+(\$?)\s*(?:char|f)?(\d+)\.(\d*)`)
+var informatPattern = lazyregexp.New(`(?i)^@\s*(\d+)\s+([\pL_][\pL\pN_]*)\s+(\$?)\s*(?:char|f)?(\d+)\.(\d*)`)
 
 // placedFields reads a list of places, and passes over nothing in it.
 func placedFields(list string) (fields []field, err error) {
@@ -53,18 +54,18 @@ func digitsIn(text string) int {
 
 // What hearth follows of a Stata, SPSS or SAS program.
 var (
-	programComment = regexp.MustCompile(`(?s:/\*.*?\*/)|///.*\n|(?m:(^|[ \t])//.*$)|(?m:^[ \t]*\*.*$)`)
-	placeLists     = []*regexp.Regexp{
-		regexp.MustCompile(`(?ims)^\s*infix\s+dictionary[^{]*\{(.*?)\}`),
-		regexp.MustCompile(`(?ims)^\s*(?:qui(?:etly)?:?\s+)?infix\s(.*?)\susing\s`),
-		regexp.MustCompile(`(?ims)^\s*data\s+list\b(?:"[^"]*"|'[^']*'|[^/])*/\s*1?\s(.*?)\.[ \t]*$`),
-		regexp.MustCompile(`(?ims)^\s*input\s([^;]*);`),
+	programComment = lazyregexp.New(`(?s:/\*.*?\*/)|///.*\n|(?m:(^|[ \t])//.*$)|(?m:^[ \t]*\*.*$)`)
+	placeLists     = []*lazyregexp.Regexp{
+		lazyregexp.New(`(?ims)^\s*infix\s+dictionary[^{]*\{(.*?)\}`),
+		lazyregexp.New(`(?ims)^\s*(?:qui(?:etly)?:?\s+)?infix\s(.*?)\susing\s`),
+		lazyregexp.New(`(?ims)^\s*data\s+list\b(?:"[^"]*"|'[^']*'|[^/])*/\s*1?\s(.*?)\.[ \t]*$`),
+		lazyregexp.New(`(?ims)^\s*input\s([^;]*);`),
 	}
-	dictionaryLine = regexp.MustCompile(`(?im)^\s*_column\(\s*(\d+)\s*\)\s*(?:(byte|int|long|float|double|str\d*)\s+)?([\pL_][\pL\pN_]*)(?:\s*:\s*\w+)?\s+%(\d+)(?:\.(\d+))?([fges])[ \t]*(?:` + "`?" + `"([^"\n]*))?`)
-	severalRecords = regexp.MustCompile(`(?im)^\s*(_lines?\(|_newline|\d+\s+lines|record\s+type\b|file\s+type\s+(mixed|nested))`)
-	scaling        = regexp.MustCompile(`(?im)^\s*(?:compute\s+|replace\s+)(\w+)\s*=\s*(\w+)\s*/\s*(10+)\s*[;.]?[ \t]*$`)
-	changing       = regexp.MustCompile(`(?im)^\s*(replace|recode|mvdecode|compute|missing\s+values|if\s.*\sthen|(keep|drop)\s+if)\s.*`)
-	variableLabel  = regexp.MustCompile(`(?im)^\s*label\s+var(?:iable)?\s+(\w+)\s+` + "`?" + `"([^"\n]*)`)
+	dictionaryLine = lazyregexp.New(`(?im)^\s*_column\(\s*(\d+)\s*\)\s*(?:(byte|int|long|float|double|str\d*)\s+)?([\pL_][\pL\pN_]*)(?:\s*:\s*\w+)?\s+%(\d+)(?:\.(\d+))?([fges])[ \t]*(?:` + "`?" + `"([^"\n]*))?`)
+	severalRecords = lazyregexp.New(`(?im)^\s*(_lines?\(|_newline|\d+\s+lines|record\s+type\b|file\s+type\s+(mixed|nested))`)
+	scaling        = lazyregexp.New(`(?im)^\s*(?:compute\s+|replace\s+)(\w+)\s*=\s*(\w+)\s*/\s*(10+)\s*[;.]?[ \t]*$`)
+	changing       = lazyregexp.New(`(?im)^\s*(replace|recode|mvdecode|compute|missing\s+values|if\s.*\sthen|(keep|drop)\s+if)\s.*`)
+	variableLabel  = lazyregexp.New(`(?im)^\s*label\s+var(?:iable)?\s+(\w+)\s+` + "`?" + `"([^"\n]*)`)
 )
 
 // programFields gives nil for a text that is no such program.

@@ -1,19 +1,20 @@
 package files
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // The labels of the rows in which statistics offices describe each series.
 var (
-	metadataLabel = regexp.MustCompile(`(?i):$|^(transform|tcodes?|factors|idbank|cdid|ticker|mnemonic|(series |source dataset |unique )?(id|identifier|codes?|key)|` +
+	metadataLabel = lazyregexp.New(`(?i):$|^(transform|tcodes?|factors|idbank|cdid|ticker|mnemonic|(series |source dataset |unique )?(id|identifier|codes?|key)|` +
 		`(pre)?units?( multiplier)?|unité|einheit|multiplier|scale|currency|decimals|frequency|fréquence|dimension|category|` +
 		`(series |data )(type|start|end|description)|description|collection month|no\.? obs\.?|sources?|(important )?notes?|comments?|` +
 		`last updated?|dernière mise à jour|stand vom|(release|publication) date|next release)$`)
-	periodLabel = regexp.MustCompile(`(?i)^(dates?|time|(time[ _])?periods?|période|year|quarter|month)$`)
-	titleLabel  = regexp.MustCompile(`(?i)^(title|libellé|series id)$`)
+	periodLabel = lazyregexp.New(`(?i)^(dates?|time|(time[ _])?periods?|période|year|quarter|month)$`)
+	titleLabel  = lazyregexp.New(`(?i)^(title|libellé|series id)$`)
 )
 
 // setMetadataAside handles a time series whose first periods stand under rows

@@ -2,12 +2,13 @@ package files
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/width"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // plainNumber reads digits with an optional sign, decimal mark and exponent. It
@@ -78,9 +79,9 @@ func (n number) mark() byte {
 const currencies = `[$€£¥]|zł|Ft|Kč|USD|EUR|GBP|PLN|HUF|CZK|CHF`
 
 var (
-	numberPattern = regexp.MustCompile(`^([-+]?)(?:(` + currencies + `) ?)?(\(?)([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?(-?\)?) ?(%|` + currencies + `)?$`)
-	pointPattern  = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+|(,\d\d)+,\d{3}))(\.\d*)?$`)
-	commaPattern  = regexp.MustCompile(`^(\d*|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+))(,\d+)?$`)
+	numberPattern = lazyregexp.New(`^([-+]?)(?:(` + currencies + `) ?)?(\(?)([-+]?)([\d.,](?:[\d.,' ]*[\d.,])?)([eE][-+]?\d+)?(-?\)?) ?(%|` + currencies + `)?$`)
+	pointPattern  = lazyregexp.New(`^(\d*|[1-9]\d{0,2}((,\d{3})+|( \d{3})+|('\d{3})+|(,\d\d)+,\d{3}))(\.\d*)?$`)
+	commaPattern  = lazyregexp.New(`^(\d*|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+|('\d{3})+))(,\d+)?$`)
 	plainSigns    = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'", "($", "$(")
 	namedNumbers  = map[string]float64{
 		"true": 1, "false": 0, "prawda": 1, "fałsz": 0, "igaz": 1, "hamis": 0, "wahr": 1, "falsch": 0,
@@ -129,7 +130,7 @@ func parseNumber(text string) number {
 	default:
 		return n
 	}
-	read := func(pattern *regexp.Regexp, mark rune) float64 {
+	read := func(pattern *lazyregexp.Regexp, mark rune) float64 {
 		if !pattern.MatchString(digits) {
 			return math.NaN()
 		}

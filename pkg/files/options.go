@@ -2,12 +2,12 @@ package files
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/suggest"
 )
 
@@ -98,7 +98,7 @@ func (o Options) separator() string {
 // area is a range of rows and columns, counted from 1. Zero leaves a side open.
 type area struct{ top, bottom, left, right int }
 
-var rangePattern = regexp.MustCompile(`^([A-Z]{0,3})(\d{0,9})(?::([A-Z]{0,3})(\d{0,9}))?$`)
+var rangePattern = lazyregexp.New(`^([A-Z]{0,3})(\d{0,9})(?::([A-Z]{0,3})(\d{0,9}))?$`)
 
 func parseRange(text string) (area, error) {
 	m := rangePattern.FindStringSubmatch(strings.ToUpper(strings.NewReplacer("$", "", " ", "").Replace(text)))

@@ -3,11 +3,11 @@ package files
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -34,7 +34,7 @@ func nameAsPublished(p *plan, names []string) {
 }
 
 var (
-	fhfaRow   = regexp.MustCompile(`^(DV_[A-Z]+|USA|[A-Z]{2}) (19|20)\d\d [1-4] \S+$`)
+	fhfaRow   = lazyregexp.New(`^(DV_[A-Z]+|USA|[A-Z]{2}) (19|20)\d\d [1-4] \S+$`)
 	fhfaNames = []string{"place", "year", "quarter", "index"}
 )
 
@@ -65,7 +65,7 @@ func isFHFA(p *plan) bool {
 
 var (
 	withoutBrackets = strings.NewReplacer("(", "", ")", "")
-	lifeSymbol      = regexp.MustCompile(`^\d*[A-Za-z]x$`)
+	lifeSymbol      = lazyregexp.New(`^\d*[A-Za-z]x$`)
 )
 
 func isLifeTable(names []string) bool {
@@ -86,7 +86,7 @@ func tidyPublished(table *frame.Frame) *frame.Frame {
 	return table
 }
 
-var worldBankYear = regexp.MustCompile(`^(\d{4})(_\[yr\d{4}\])?$`)
+var worldBankYear = lazyregexp.New(`^(\d{4})(_\[yr\d{4}\])?$`)
 
 // yearsDown turns the World Bank's column for each year into year and value.
 func yearsDown(table *frame.Frame) *frame.Frame {
@@ -120,7 +120,7 @@ func closeLastAge(table *frame.Frame) *frame.Frame {
 	return table.With(frame.Numbers("age", ages))
 }
 
-var nistData = regexp.MustCompile(`(?s)^NIST/ITL StRD.*?Data +\(lines (\d{1,6}) to +(\d{1,6})\)`)
+var nistData = lazyregexp.New(`(?s)^NIST/ITL StRD.*?Data +\(lines (\d{1,6}) to +(\d{1,6})\)`)
 
 // recogniseNIST follows the lines that a reference dataset gives for its data.
 func (r *reading) recogniseNIST(start string) {

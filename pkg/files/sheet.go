@@ -7,8 +7,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 const sheetColumns, sheetRows = 16_384, 1_048_576
@@ -27,7 +28,7 @@ func (b *workbook) sheet(part string) (*grid, error) {
 	}}, nil
 }
 
-var mergePattern = regexp.MustCompile(`^(?:\w+:)?mergeCell\s+ref=["']([A-Z0-9:]+)`)
+var mergePattern = lazyregexp.New(`^(?:\w+:)?mergeCell\s+ref=["']([A-Z0-9:]+)`)
 
 // survey finds the merged cells, which stand at the end of a sheet, and what the
 // formulas gave. It is a quick pass that parses nothing.

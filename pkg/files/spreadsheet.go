@@ -4,10 +4,11 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // bookSettings give the cells of a workbook, new or old, their meaning.
@@ -24,7 +25,7 @@ type numberStyle struct {
 	zeros       int // a format such as 00000 pads an identifier to this width
 }
 
-var formatLiterals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|;.*`)
+var formatLiterals = lazyregexp.New(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|;.*`)
 
 // setStyles takes the format of each style, and the codes of the formats that are not built in.
 func (b *bookSettings) setStyles(formats []int, codes map[int]string) {

@@ -5,7 +5,6 @@ import (
 	"io"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"time"
@@ -13,6 +12,7 @@ import (
 
 	"golang.org/x/text/encoding"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -121,7 +121,7 @@ func (f *stataFile) number(v *stataVariable, i int) float64 {
 	return x
 }
 
-var stataDateFormat = regexp.MustCompile(`^%-?(?:t([cCdwmqh])|d)`)
+var stataDateFormat = lazyregexp.New(`^%-?(?:t([cCdwmqh])|d)`)
 
 func (s stataReading) column(v *stataVariable, name string) (frame.Column, error) {
 	if v.storage <= stataLongText {

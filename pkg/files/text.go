@@ -4,10 +4,10 @@ import (
 	"errors"
 	"io"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
@@ -52,7 +52,7 @@ func (r *reading) readText(file *io.SectionReader) (*frame.Frame, error) {
 }
 
 // excelHint is the first line that tells Excel the separator.
-var excelHint = regexp.MustCompile(`^\x{FEFF}?"?sep=([\t,;|:])"?[\r\n]`)
+var excelHint = lazyregexp.New(`^\x{FEFF}?"?sep=([\t,;|:])"?[\r\n]`)
 
 // findSeparator takes the one that cuts most rows into the same number of
 // fields. Commas lose a tie, as they also stand inside numbers and keys.

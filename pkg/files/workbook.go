@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/suggest"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
@@ -86,7 +86,7 @@ func (r *reading) readWorkbook(members map[string]*zip.File) (*frame.Frame, erro
 	return r.readGrid(g)
 }
 
-var coverSheet = regexp.MustCompile(`(?i)^(read ?me|notes?|(table of )?contents|front (sheet|page)|cover|about|info|summary|metadata|structure)$`)
+var coverSheet = lazyregexp.New(`(?i)^(read ?me|notes?|(table of )?contents|front (sheet|page)|cover|about|info|summary|metadata|structure)$`)
 
 // chooseSheet takes the one asked for, or else the first in view that holds a table.
 func (r *reading) chooseSheet(sheets []sheetEntry, open func(sheetEntry) (*grid, error)) (*grid, error) {
@@ -200,7 +200,7 @@ func (t *richText) end(name string, text []byte) {
 	}
 }
 
-var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+var escapedCharacter = lazyregexp.New(`_x[0-9A-Fa-f]{4}_`)
 
 func (t *richText) take() []byte {
 	text := t.text

@@ -6,19 +6,19 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // placeholder stands for the name that is being typed.
 const placeholder = "Hearth_typing"
 
 var (
-	nameBefore = regexp.MustCompile(`[\pL\pN_]*$`)
-	nameAfter  = regexp.MustCompile(`^[\pL\pN_]*`)
+	nameBefore = lazyregexp.New(`[\pL\pN_]*$`)
+	nameAfter  = lazyregexp.New(`^[\pL\pN_]*`)
 )
 
 // Complete lists the names that can stand at the cursor, a byte offset, and says

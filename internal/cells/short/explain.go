@@ -10,10 +10,10 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/suggest"
 )
 
@@ -21,26 +21,26 @@ const mostFaults = 3
 
 // fixes are for the slips of those who come from Python, R, Stata or MATLAB.
 var fixes = []struct {
-	fault *regexp.Regexp
+	fault *lazyregexp.Regexp
 	fix   string
 }{
-	{regexp.MustCompile(`rune literal`), `text goes in double quotes, as in "wage"`},
-	{regexp.MustCompile(`U\+0023`), "a comment starts with //"},
-	{regexp.MustCompile(`missing ',' before newline`), "end the line with a comma, or close the bracket"},
-	{regexp.MustCompile(`found '\.'`), "to go on with a chain of calls, end the line above with the dot"},
-	{regexp.MustCompile(`mismatched types (float64 and int|int and float64)|of type int\) as float64|truncated to int|as int value .*\(truncated\)`),
+	{lazyregexp.New(`rune literal`), `text goes in double quotes, as in "wage"`},
+	{lazyregexp.New(`U\+0023`), "a comment starts with //"},
+	{lazyregexp.New(`missing ',' before newline`), "end the line with a comma, or close the bracket"},
+	{lazyregexp.New(`found '\.'`), "to go on with a chain of calls, end the line above with the dot"},
+	{lazyregexp.New(`mismatched types (float64 and int|int and float64)|of type int\) as float64|truncated to int|as int value .*\(truncated\)`),
 		"Go does not mix whole numbers with others, so write float64(n) for a whole number n, and 2.0 for 2"},
-	{regexp.MustCompile(`operator \^ not defined|cannot indirect .*(float|int)`), "a power is math.Pow(x, y)"},
-	{regexp.MustCompile(`(?s)not enough arguments.*have \(([^c]|$).*want \(context\.Context`), "pass ctx first"},
-	{regexp.MustCompile(`cannot index .*\*frame\.Frame`), `take a column with Numbers("name") or Texts("name"), and rows with Where or Head`},
-	{regexp.MustCompile(`operator [-+*/] not defined on .*\[\]float64|mismatched types \[\]float64 and`), "slices have no arithmetic, so write a loop, or Derive a column of a frame"},
-	{regexp.MustCompile(`^cannot use .* in assignment$`), "to give the name a new type, write := for ="},
-	{regexp.MustCompile(`is not used$`), "only a cell's last line is shown by itself, so write show.Any(...) here"},
+	{lazyregexp.New(`operator \^ not defined|cannot indirect .*(float|int)`), "a power is math.Pow(x, y)"},
+	{lazyregexp.New(`(?s)not enough arguments.*have \(([^c]|$).*want \(context\.Context`), "pass ctx first"},
+	{lazyregexp.New(`cannot index .*\*frame\.Frame`), `take a column with Numbers("name") or Texts("name"), and rows with Where or Head`},
+	{lazyregexp.New(`operator [-+*/] not defined on .*\[\]float64|mismatched types \[\]float64 and`), "slices have no arithmetic, so write a loop, or Derive a column of a frame"},
+	{lazyregexp.New(`^cannot use .* in assignment$`), "to give the name a new type, write := for ="},
+	{lazyregexp.New(`is not used$`), "only a cell's last line is shown by itself, so write show.Any(...) here"},
 }
 
 var (
-	checkedCall = regexp.MustCompile(private + `must\d\(`)
-	longPackage = regexp.MustCompile(`"[\w./-]+/(\w+)"\.|` + private + `(\w+)_[0-9a-f]{4}\.`)
+	checkedCall = lazyregexp.New(private + `must\d\(`)
+	longPackage = lazyregexp.New(`"[\w./-]+/(\w+)"\.|` + private + `(\w+)_[0-9a-f]{4}\.`)
 )
 
 func withFix(message string) string {
@@ -169,7 +169,7 @@ func (c *checker) reword(ctx context.Context, fault types.Error) string {
 	nodes := c.nodesAt(fault.Pos)
 	if name, ok := innermostParent(nodes).(*ast.Ident); ok {
 		around := nodes[:len(nodes)-1]
-		isUnknown := regexp.MustCompile(`undefined|not exported|unknown field`).MatchString(fault.Msg)
+		isUnknown := lazyregexp.New(`undefined|not exported|unknown field`).MatchString(fault.Msg)
 		if owner, members := c.membersAround(name, around); isUnknown && owner != "" {
 			return c.noSuchMember(ctx, owner, name.Name, members)
 		}

@@ -11,10 +11,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 const (
@@ -29,7 +30,7 @@ type GoCommand func(ctx context.Context, args ...string) (string, error)
 // searched lists where a package that is not imported is looked for, in order.
 var searched = []string{"std", "work", "gonum.org/v1/gonum/...", "github.com/go-echarts/go-echarts/v2/..."}
 
-var hiddenPath = regexp.MustCompile(`(^|/)(internal|vendor)(/|$)`)
+var hiddenPath = lazyregexp.New(`(^|/)(internal|vendor)(/|$)`)
 
 // index finds packages by name. It is safe for concurrent use.
 type index struct {

@@ -6,11 +6,11 @@ import (
 	"go/parser"
 	"go/scanner"
 	"go/token"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // Parts is a short cell taken apart. In each part the others are blanked out, so
@@ -25,8 +25,8 @@ type Parts struct {
 }
 
 var (
-	packageClause = regexp.MustCompile(`^package\s+\w+\s*(//.*)?$`)
-	ownProgram    = regexp.MustCompile(`^%\s*(%|(main|exec|test|wasm)\b)`)
+	packageClause = lazyregexp.New(`^package\s+\w+\s*(//.*)?$`)
+	ownProgram    = lazyregexp.New(`^%\s*(%|(main|exec|test|wasm)\b)`)
 )
 
 // Split returns nil unless the cell is short: it has a statement at the top level,
@@ -110,7 +110,7 @@ func (l *lexer) read(line string) {
 	}
 }
 
-var lexeme = regexp.MustCompile(`"(\\.|[^"\\])*"|'(\\.|[^'\\])*'|//.*|/\*|` + "`")
+var lexeme = lazyregexp.New(`"(\\.|[^"\\])*"|'(\\.|[^'\\])*'|//.*|/\*|` + "`")
 
 // isNegation reports whether a line that starts with ! is Go, given the Go above it.
 func isNegation(line, above string, isVariable func(string) bool) bool {

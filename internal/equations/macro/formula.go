@@ -2,11 +2,11 @@ package macro
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/suggest"
 )
 
@@ -24,7 +24,7 @@ type reader struct {
 	token, rest string
 }
 
-var tokenPattern = regexp.MustCompile(`^(?s:[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|"[^"]*"|[<>=!]=|&&|\|\||//.*|.)`)
+var tokenPattern = lazyregexp.New(`^(?s:[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|"[^"]*"|[<>=!]=|&&|\|\||//.*|.)`)
 
 func (e *expander) reader(text string) *reader {
 	r := &reader{expander: e, rest: text}
@@ -198,7 +198,7 @@ func force(thunks []thunk) []value {
 	return values
 }
 
-var cast = regexp.MustCompile(`^\s*(bool|real|string|tuple|array)\s*\)`)
+var cast = lazyregexp.New(`^\s*(bool|real|string|tuple|array)\s*\)`)
 
 func (r *reader) unary() thunk {
 	defer r.enter()()
@@ -288,8 +288,8 @@ func (r *reader) operand() thunk {
 	return func() value { return number }
 }
 
-var filter = regexp.MustCompile(`^(\w+|\([\w\s,]*\))\s*\bin\b[^\[\]]*(\[[^\[\]]*\][^\[\]]*)*\bwhen\b`)
-var mapping = regexp.MustCompile(`^[^\]]*\bfor\b`)
+var filter = lazyregexp.New(`^(\w+|\([\w\s,]*\))\s*\bin\b[^\[\]]*(\[[^\[\]]*\][^\[\]]*)*\bwhen\b`)
+var mapping = lazyregexp.New(`^[^\]]*\bfor\b`)
 
 // array reads a list or a comprehension, after its opening bracket.
 func (r *reader) array() thunk {

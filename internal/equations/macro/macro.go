@@ -8,11 +8,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // The limits on an expansion.
@@ -144,8 +144,8 @@ type item struct {
 }
 
 var (
-	directiveLine = regexp.MustCompile(`^\s*@#\s*([A-Za-z]*)(.*)$`)
-	continued     = regexp.MustCompile(`\\\\\s*(//.*)?$`)
+	directiveLine = lazyregexp.New(`^\s*@#\s*([A-Za-z]*)(.*)$`)
+	continued     = lazyregexp.New(`\\\\\s*(//.*)?$`)
 	newlines      = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 )
 

@@ -3,9 +3,10 @@ package modfile
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // A construct is a MATLAB loop or condition that has not yet ended.
@@ -38,7 +39,7 @@ func (p *parser) outsideMATLAB(what string) {
 	}
 }
 
-var control = regexp.MustCompile(`(?:^|[;,])\s*(for|parfor|while|if|switch|try|function|else|elseif|end|endif|endfor|endwhile)\b`)
+var control = lazyregexp.New(`(?:^|[;,])\s*(for|parfor|while|if|switch|try|function|else|elseif|end|endif|endfor|endwhile)\b`)
 
 // track follows the constructs that a skipped line opens and ends.
 func (p *parser) track(at Position, code string) {

@@ -3,11 +3,11 @@ package modfile
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/equations/expr"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/suggest"
 )
 
@@ -173,7 +173,7 @@ func (p *parser) textOption() string {
 	return strings.TrimSpace(firstLine(p.source[from:p.previous.from]) + p.previous.text)
 }
 
-var savesData = regexp.MustCompile(`^datatomfile\s*\(\s*'([^']+)'`)
+var savesData = lazyregexp.New(`^datatomfile\s*\(\s*'([^']+)'`)
 
 // saveData reads datatomfile, which hands a simulation to a later estimation.
 func (p *parser) saveData() bool {

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/equations/expr"
 	"github.com/hearth-econ/hearth/internal/equations/macro"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // matlab is what the parser knows of MATLAB's variables, and remembers of the
@@ -31,15 +31,15 @@ type matlab struct {
 }
 
 var (
-	textInQuotes = regexp.MustCompile(`(^|[^\w)\]}.'])'(?:[^']|'')*'|"[^"]*"`)
-	lineComment  = regexp.MustCompile(`(%|//|/\*).*`)
-	innermost    = regexp.MustCompile(`\([^()]*\)|\{[^{}]*\}`)
-	assigned     = regexp.MustCompile(`(?:^|[;,]|\b(?:for|else)\s)\s*(\[[^\]]*\]|[A-Za-z_][\w.]*)\s*=(?:[^=]|$)`)
-	changesModel = regexp.MustCompile(`\b(set_param_value|set_shocks_param|eval|evalin|assignin)\b|(?:^|[;,]|\belse\s)\s*(load|run|return|dynare)\b`)
-	identifier   = regexp.MustCompile(`[A-Za-z_][\w.]*`)
-	dynareState  = regexp.MustCompile(`^(M_|oo_|options_|ys0_|ex0_|estim_params_|bayestopt_)\b`)
+	textInQuotes = lazyregexp.New(`(^|[^\w)\]}.'])'(?:[^']|'')*'|"[^"]*"`)
+	lineComment  = lazyregexp.New(`(%|//|/\*).*`)
+	innermost    = lazyregexp.New(`\([^()]*\)|\{[^{}]*\}`)
+	assigned     = lazyregexp.New(`(?:^|[;,]|\b(?:for|else)\s)\s*(\[[^\]]*\]|[A-Za-z_][\w.]*)\s*=(?:[^=]|$)`)
+	changesModel = lazyregexp.New(`\b(set_param_value|set_shocks_param|eval|evalin|assignin)\b|(?:^|[;,]|\belse\s)\s*(load|run|return|dynare)\b`)
+	identifier   = lazyregexp.New(`[A-Za-z_][\w.]*`)
+	dynareState  = lazyregexp.New(`^(M_|oo_|options_|ys0_|ex0_|estim_params_|bayestopt_)\b`)
 	// These fields hold results, or choose Dynare's algorithms and display.
-	harmlessField = regexp.MustCompile(`^oo_\.(occbin\.simul|irfs)\b|^options_\.(TeX|noprint|nograph|nodisplay|graph_format|verbosity|debug|` +
+	harmlessField = lazyregexp.New(`^oo_\.(occbin\.simul|irfs)\b|^options_\.(TeX|noprint|nograph|nodisplay|graph_format|verbosity|debug|` +
 		`console_mode|plot_priors|nodiagnostic|MaxNumberOfBytes|dynatol|solve_tol[fx]|solve_algo|stack_solve_algo|simul\.maxit|` +
 		`steady\.maxit|maxit_|slowc|markowitz|Schur_vec_tol|schur_vec_tol|qz_zero_threshold|riccati_tol|lyapunov_\w+|hp_ngrid)\b`)
 )

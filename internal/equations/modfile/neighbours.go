@@ -7,13 +7,13 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/equations/macro"
 	"github.com/hearth-econ/hearth/internal/equations/matfile"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // The limits on the scripts that a file calls.
@@ -52,8 +52,8 @@ func (n *neighbours) find(name string) (string, bool) {
 }
 
 // words matches a call with plain words for arguments: load a.mat x, or load('a.mat', 'x').
-var words = regexp.MustCompile(`^\w+(?:[ \t]*\(((?:\s*'[^'\n]*'\s*,?)+)\)|[ \t]+([^;,%\n=(]+))[ \t]*(?:[;,\n%]|//|$)`)
-var oneWord = regexp.MustCompile(`'([^']*)'|[^\s,']+`)
+var words = lazyregexp.New(`^\w+(?:[ \t]*\(((?:\s*'[^'\n]*'\s*,?)+)\)|[ \t]+([^;,%\n=(]+))[ \t]*(?:[;,\n%]|//|$)`)
+var oneWord = lazyregexp.New(`'([^']*)'|[^\s,']+`)
 
 // arguments returns the words of the call at the token, and its length.
 func (p *parser) arguments() (list []string, length int) {
@@ -152,7 +152,7 @@ func (p *parser) define(at Position, prefix string, arrays map[string]matfile.Ar
 	}
 }
 
-var notInNames = regexp.MustCompile(`\W`)
+var notInNames = lazyregexp.New(`\W`)
 
 // readNumbers reads a .mat file, or a table of numbers as text, whose name it also returns.
 func (p *parser) readNumbers(name string) (arrays map[string]matfile.Array, text string, err error) {
@@ -214,13 +214,13 @@ func numbersInText(text string) (matfile.Array, error) {
 }
 
 var (
-	blockComment  = regexp.MustCompile(`(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$`)
-	opensFunction = regexp.MustCompile(`^(\s|%.*)*function\b`)
+	blockComment  = lazyregexp.New(`(?ms)^[ \t]*%\{[ \t]*$.*?^[ \t]*%\}[ \t]*$`)
+	opensFunction = lazyregexp.New(`^(\s|%.*)*function\b`)
 	// A function reaches the model only by these.
-	reachesModel = regexp.MustCompile(`(?m)^[^%\n]*\b(set_param_value|assignin|evalin)\b`)
-	global       = regexp.MustCompile(`(?m)^\s*global\b.*\b(M_|oo_|options_)`)
-	setsGlobal   = regexp.MustCompile(`(?m)^\s*(M_\.(params|Sigma_e|H)|oo_\.(steady_state|exo_\w+|endo_simul))\b[^=\n]*=[^=]`)
-	bareCall     = regexp.MustCompile(`(?:^|[;,]|\belse\s)\s*([A-Za-z]\w*)\s*(?:[;,]|$)`)
+	reachesModel = lazyregexp.New(`(?m)^[^%\n]*\b(set_param_value|assignin|evalin)\b`)
+	global       = lazyregexp.New(`(?m)^\s*global\b.*\b(M_|oo_|options_)`)
+	setsGlobal   = lazyregexp.New(`(?m)^\s*(M_\.(params|Sigma_e|H)|oo_\.(steady_state|exo_\w+|endo_simul))\b[^=\n]*=[^=]`)
+	bareCall     = lazyregexp.New(`(?:^|[;,]|\belse\s)\s*([A-Za-z]\w*)\s*(?:[;,]|$)`)
 )
 
 // plainWords are MATLAB's own, stand alone as statements, and change no result.

@@ -2,10 +2,11 @@ package modfile
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 type kind int
@@ -99,7 +100,7 @@ func (s *scanner) skipBlanks() {
 	}
 }
 
-var numeral = regexp.MustCompile(`^(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?`)
+var numeral = lazyregexp.New(`^(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?`)
 
 func isLetter(c byte) bool { return c == '_' || 'a' <= c|0x20 && c|0x20 <= 'z' }
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }

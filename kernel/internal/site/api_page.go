@@ -7,9 +7,10 @@ import (
 	"go/printer"
 	"html/template"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // symbol is one entry of a package's page.
@@ -87,8 +88,8 @@ func (p packagePage) printed(node any) string {
 }
 
 var (
-	qualifier     = regexp.MustCompile(`(\w*)\.$`)
-	outputComment = regexp.MustCompile(`(?ms)^\s*// (?:Unordered o|O)utput:.*`)
+	qualifier     = lazyregexp.New(`(\w*)\.$`)
+	outputComment = lazyregexp.New(`(?ms)^\s*// (?:Unordered o|O)utput:.*`)
 )
 
 // linked highlights code, with a link on each of this package's types and on any name from another of hearth's.

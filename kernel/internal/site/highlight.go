@@ -6,11 +6,12 @@ import (
 	"go/token"
 	"html"
 	"html/template"
-	"regexp"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
-var specialLine = regexp.MustCompile(`(?m)^[%!].*`)
+var specialLine = lazyregexp.New(`(?m)^[%!].*`)
 
 // highlight colours a cell: Go by its own scanner, and the lines for the kernel apart.
 func highlight(source string) template.HTML {

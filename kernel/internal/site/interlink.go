@@ -10,10 +10,10 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/data/atomicfile"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // Notebooks are run into a folder one at a time, so a link to another cannot know whether
@@ -22,9 +22,9 @@ import (
 const awaitMark = "hearth-awaits/"
 
 var (
-	markedLink  = regexp.MustCompile(`<a href="` + awaitMark + `(\w+)/([^"]*)"`)
-	awaitedLink = regexp.MustCompile(`<a data-awaits="(\w+)" (?:data-)?href=`)
-	identityTag = regexp.MustCompile(`<meta name="notebook" content="(\w+)">`)
+	markedLink  = lazyregexp.New(`<a href="` + awaitMark + `(\w+)/([^"]*)"`)
+	awaitedLink = lazyregexp.New(`<a data-awaits="(\w+)" (?:data-)?href=`)
+	identityTag = lazyregexp.New(`<meta name="notebook" content="(\w+)">`)
 )
 
 // identity tells a lecture from its solution of the same name, and gives no folder's name away.

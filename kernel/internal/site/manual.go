@@ -8,10 +8,10 @@ import (
 	"io/fs"
 	"net/url"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 const (
@@ -171,7 +171,7 @@ func (m *Manual) renderNotebook(a *article) error {
 	return err
 }
 
-var goName = regexp.MustCompile(`^\*?([a-z]+)\.([A-Z]\w*(?:\.[A-Z]\w*)?)(?:[({\[].*)?$`)
+var goName = lazyregexp.New(`^\*?([a-z]+)\.([A-Z]\w*(?:\.[A-Z]\w*)?)(?:[({\[].*)?$`)
 
 func (m *Manual) prose(a *article) *prose {
 	folder := path.Dir(a.source)

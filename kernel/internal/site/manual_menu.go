@@ -3,9 +3,10 @@ package site
 import (
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // group is a heading of the manual's table of contents, with its pages.
@@ -16,8 +17,8 @@ type group struct {
 }
 
 var (
-	tableRow     = regexp.MustCompile(`(?m)^\| *([^|\[\n]+?) *\|(.*)\|$`)
-	documentLink = regexp.MustCompile(`\]\(([^)#]+\.md)[)#]`)
+	tableRow     = lazyregexp.New(`(?m)^\| *([^|\[\n]+?) *\|(.*)\|$`)
+	documentLink = lazyregexp.New(`\]\(([^)#]+\.md)[)#]`)
 
 	// folderTitles head the pages of a folder, and order the folders. Another goes last, under its own name.
 	folderTitles = [][2]string{

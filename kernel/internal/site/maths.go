@@ -3,9 +3,10 @@ package site
 import (
 	"fmt"
 	"html"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // Two private-use characters stand around the number of a formula while Markdown
@@ -13,9 +14,9 @@ import (
 const openMark, closeMark = "\ue000", "\ue001"
 
 var (
-	marked      = regexp.MustCompile(openMark + `(\d+)` + closeMark)
-	environment = regexp.MustCompile(`^\\begin\{([a-zA-Z]+\*?)\}`)
-	blankLine   = regexp.MustCompile(`\n[ \t]*\n`)
+	marked      = lazyregexp.New(openMark + `(\d+)` + closeMark)
+	environment = lazyregexp.New(`^\\begin\{([a-zA-Z]+\*?)\}`)
+	blankLine   = lazyregexp.New(`\n[ \t]*\n`)
 )
 
 // formulas are the maths lifted out of a text, as HTML.

@@ -6,15 +6,15 @@ import (
 	"html/template"
 	"io"
 	"path/filepath"
-	"regexp"
 
 	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // jupyterOnly is the tag of a cell that makes no sense on a page, such as which keys to press.
 const jupyterOnly = "jupyter-only"
 
-var colourCodes = regexp.MustCompile("\x1b\\[[0-9;]*[A-Za-z]")
+var colourCodes = lazyregexp.New("\x1b\\[[0-9;]*[A-Za-z]")
 
 // Notebook is the page of a notebook.
 type Notebook struct {

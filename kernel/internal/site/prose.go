@@ -20,6 +20,7 @@ import (
 	"github.com/yuin/goldmark/text"
 
 	"github.com/hearth-econ/hearth/internal/cells/notebook"
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 const largestPicture = 16 << 20
@@ -34,9 +35,9 @@ var (
 		policy.AllowDataURIImages()
 		return policy.AllowAttrs("class").Matching(regexp.MustCompile(`^(maths|maths displayed|language-go)$`)).OnElements("span", "code")
 	})
-	goBlock      = regexp.MustCompile(`(?s)<code class="language-go">(.*?)</code>`)
-	plainHeading = regexp.MustCompile(`(?s)<h([1-6])>(.*?)</h[1-6]>`)
-	notInAnchor  = regexp.MustCompile(`[^\pL\pN _-]`)
+	goBlock      = lazyregexp.New(`(?s)<code class="language-go">(.*?)</code>`)
+	plainHeading = lazyregexp.New(`(?s)<h([1-6])>(.*?)</h[1-6]>`)
+	notInAnchor  = lazyregexp.New(`[^\pL\pN _-]`)
 	pictureTypes = map[string]string{".png": "image/png", ".jpg": "image/jpeg", ".jpeg": "image/jpeg", ".gif": "image/gif", ".svg": "image/svg+xml"}
 )
 

@@ -5,8 +5,9 @@ import (
 	"html"
 	"net/url"
 	"path"
-	"regexp"
 	"strings"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // passage is the text under one heading, as search.js reads it.
@@ -21,8 +22,8 @@ type passage struct {
 
 var (
 	// Formulas, results and the API's own index would only crowd the passages that explain a word.
-	unsearched = regexp.MustCompile(`(?s)<span class="maths.*?</span>|<section class="cell".*?</section>\n|<p class="notice">.*?</p>|<ul class="symbols">.*?</ul>`)
-	blockEnd   = regexp.MustCompile(`</(?:t[dh]|p|li|pre|summary)>`)
+	unsearched = lazyregexp.New(`(?s)<span class="maths.*?</span>|<section class="cell".*?</section>\n|<p class="notice">.*?</p>|<ul class="symbols">.*?</ul>`)
+	blockEnd   = lazyregexp.New(`</(?:t[dh]|p|li|pre|summary)>`)
 )
 
 // searchIndex is a script, since a page on disk may load one where it may not fetch JSON.

@@ -11,19 +11,20 @@ import (
 	"html/template"
 	"io"
 	"net/url"
-	"regexp"
 	"strings"
 	"sync"
+
+	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 //go:embed pages vendored
 var files embed.FS
 
 var (
-	fontSources = regexp.MustCompile(`src:url\((fonts/[\w-]+\.woff2)\)[^;}]*`)
-	heading     = regexp.MustCompile(`(?s)<h([1-4]) id="([^"]*)">(.*?)</h[1-4]>`)
-	anyTag      = regexp.MustCompile(`<[^>]*>`)
-	linkTag     = regexp.MustCompile(`</?a\b[^>]*>`)
+	fontSources = lazyregexp.New(`src:url\((fonts/[\w-]+\.woff2)\)[^;}]*`)
+	heading     = lazyregexp.New(`(?s)<h([1-4]) id="([^"]*)">(.*?)</h[1-4]>`)
+	anyTag      = lazyregexp.New(`<[^>]*>`)
+	linkTag     = lazyregexp.New(`</?a\b[^>]*>`)
 )
 
 // Link is an entry of a page's menu.
