@@ -14,6 +14,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/data/atomicfile"
 	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/kernel"
+	"github.com/hearth-econ/hearth/pkg/bayes"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 	"github.com/hearth-econ/hearth/pkg/run"
@@ -140,4 +141,25 @@ func TestNotebookOfVersion1OpensAndRuns(t *testing.T) {
 	if got, _ := os.ReadFile(filepath.Join(out, "saver", "consumption.csv")); len(want) == 0 || string(got) != string(want) {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
+}
+
+// A sampler's checkpoint holds the search for the mode, the curvature there and the chains.
+func TestChainsOfVersion1Resume(t *testing.T) {
+	sample := func(folder string) (evaluations int64, mean float64) {
+		var calls atomic.Int64
+		posterior := testenv.Must(bayes.Estimate(t.Context(), bayes.Problem{
+			Parameters: []bayes.Parameter{{Name: "rent", Prior: bayes.Normal(0, 1)}},
+			LogLikelihood: func(_ context.Context, x []float64) (float64, error) {
+				calls.Add(1)
+				return -(x[0] - 2) * (x[0] - 2) / 2, nil
+			},
+		}, bayes.Settings{Draws: 600, Checkpoint: filepath.Join(folder, "chains.checkpoint")}))
+		return calls.Load(), posterior.Mean[0]
+	}
+	evaluations, mean := sample(stored(t, "chains-1", func(folder string) { sample(folder) }))
+	// The chains and their tuning took 3,200. A few steps around the mode are not stored.
+	if evaluations > 200 {
+		t.Errorf("%d evaluations were made again", evaluations)
+	}
+	testenv.Near(t, "the posterior mean, halfway between the prior's and the data's", mean, 1, 0.2)
 }
