@@ -4,7 +4,8 @@ import (
 	"context"
 
 	"github.com/hearth-econ/hearth/internal/household"
-	"github.com/hearth-econ/hearth/pkg/run"
+	"github.com/hearth-econ/hearth/internal/memo"
+	"github.com/hearth-econ/hearth/internal/work"
 )
 
 // SolveOnce is [Solve], but keeps the policy functions on disk for later cells and
@@ -22,7 +23,7 @@ func SolveOnce(ctx context.Context, name string, key any, model Model) (*Solutio
 	}
 	// Policy functions involve no random draws, so every seed shares one entry.
 	var solved *Solution
-	stored, err := run.Memo(run.WithSeed(ctx, 1), name, []any{key, fingerprint}, func(ctx context.Context) (stored household.Stored, err error) {
+	stored, err := memo.Do(work.WithSeed(ctx, 1), name, []any{key, fingerprint}, func(ctx context.Context) (stored household.Stored, err error) {
 		solved, err = c.solve(ctx)
 		if err != nil {
 			return stored, err

@@ -92,12 +92,19 @@ func TestHeavyLibrariesStayInFiles(t *testing.T) {
 	}
 }
 
-// A search knows nothing of charts, notebooks or clusters, so that any solver can use one.
-func TestSearchesStandAlone(t *testing.T) {
-	for _, imported := range dependencies(t)[module+"pkg/optimize"] {
-		for _, unwanted := range []string{"go-echarts", "go/parser", "internal/cluster/slurm", "internal/cluster", "pkg/run", "pkg/show"} {
-			if strings.Contains(imported, unwanted) {
-				t.Errorf("optimize links %s", imported)
+// Solvers know nothing of charts, notebooks or clusters. The memo of lifecycle.SolveOnce
+// reads the code that a result depends on, so only it may link Go's parser.
+func TestSolversStandAlone(t *testing.T) {
+	all := dependencies(t)
+	for _, solver := range []string{"optimize", "olg", "lifecycle", "equilibrium"} {
+		imports := all[module+"pkg/"+solver]
+		unwanted := []string{"go-echarts", "internal/cluster", "pkg/run", "pkg/show"}
+		if !slices.Contains(imports, module+"pkg/lifecycle") && solver != "lifecycle" {
+			unwanted = append(unwanted, "go/parser")
+		}
+		for _, imported := range imports {
+			if slices.ContainsFunc(unwanted, func(name string) bool { return strings.Contains(imported, name) }) {
+				t.Errorf("%s links %s", solver, imported)
 			}
 		}
 	}

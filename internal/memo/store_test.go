@@ -1,4 +1,4 @@
-package run
+package memo
 
 import (
 	"os"
@@ -9,7 +9,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/testing/testenv"
 )
 
-func TestMemoEntryOfVersion2Opens(t *testing.T) {
+func TestEntryOfVersion2Opens(t *testing.T) {
 	cache := t.TempDir()
 	if err := os.CopyFS(cache, os.DirFS(filepath.Join(testenv.Root(t), "api", "stored", "memo-2"))); err != nil {
 		t.Fatal(err)
@@ -18,7 +18,7 @@ func TestMemoEntryOfVersion2Opens(t *testing.T) {
 		Name   string
 		Prices []float64
 	}
-	if !newMemoEntry(cache, [32]byte{2}, 1<<20).load(&got) || got.Name != "rents" || !slices.Equal(got.Prices, []float64{1.5, 2}) {
+	if !newEntry(cache, [32]byte{2}, 1<<20).load(&got) || got.Name != "rents" || !slices.Equal(got.Prices, []float64{1.5, 2}) {
 		t.Errorf("the entry reads %+v", got)
 	}
 }

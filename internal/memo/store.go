@@ -1,4 +1,4 @@
-package run
+package memo
 
 import (
 	"bytes"
@@ -18,13 +18,13 @@ import (
 )
 
 const (
-	memoHeader    = "hearth memo 2\n" // then the entry's id, the value by plain.Encode, and a CRC-32 of it all
-	memoExtension = ".memo"
+	formatHeader  = "hearth memo 2\n" // then the entry's id, the value by plain.Encode, and a CRC-32 of it all
+	extension     = ".memo"
 	defaultMemoMB = 2048
 	abandonedAge  = time.Hour // of a half-written file whose writer was killed
 )
 
-func memoLimit() (int64, error) {
+func sizeLimit() (int64, error) {
 	text := os.Getenv("HEARTH_CACHE_MB")
 	if text == "" {
 		return defaultMemoMB << 20, nil
@@ -36,22 +36,22 @@ func memoLimit() (int64, error) {
 	return int64(megabytes) << 20, nil
 }
 
-type memoEntry struct {
+type diskEntry struct {
 	path   string
 	header []byte
 	limit  int64 // of all entries together, in bytes
 }
 
-func newMemoEntry(cache string, id [32]byte, limit int64) *memoEntry {
-	return &memoEntry{
-		path:   filepath.Join(cache, "memo", fmt.Sprintf("%x%s", id[:16], memoExtension)),
-		header: append([]byte(memoHeader), id[:]...),
+func newEntry(cache string, id [32]byte, limit int64) *diskEntry {
+	return &diskEntry{
+		path:   filepath.Join(cache, "memo", fmt.Sprintf("%x%s", id[:16], extension)),
+		header: append([]byte(formatHeader), id[:]...),
 		limit:  limit,
 	}
 }
 
 // load treats every fault as a miss.
-func (e *memoEntry) load(value any) bool {
+func (e *diskEntry) load(value any) bool {
 	content, err := os.ReadFile(e.path)
 	end := len(content) - crc32.Size
 	if err != nil || end < len(e.header) || !bytes.HasPrefix(content, e.header) ||
@@ -63,7 +63,7 @@ func (e *memoEntry) load(value any) bool {
 	return plain.Decode(content[len(e.header):end], value) == nil
 }
 
-func (e *memoEntry) store(value any) error {
+func (e *diskEntry) store(value any) error {
 	if size := plain.Size(value); size > e.limit/4 {
 		return fmt.Errorf("its %d MB are over a quarter of the memo's %d MB; raise HEARTH_CACHE_MB to keep it", size>>20, e.limit>>20)
 	}
@@ -78,14 +78,14 @@ func (e *memoEntry) store(value any) error {
 
 // evict removes the entries used longest ago until the rest fit. Another
 // process may be doing the same, so files that have gone are no fault.
-func (e *memoEntry) evict() {
+func (e *diskEntry) evict() {
 	folder := filepath.Dir(e.path)
 	listing, _ := os.ReadDir(folder)
 	var entries []fs.FileInfo
 	for _, item := range listing {
 		switch info, err := item.Info(); {
 		case err != nil:
-		case strings.HasSuffix(item.Name(), memoExtension):
+		case strings.HasSuffix(item.Name(), extension):
 			entries = append(entries, info)
 		case atomicfile.IsPartial(item.Name()) && time.Since(info.ModTime()) > abandonedAge:
 			os.Remove(filepath.Join(folder, item.Name()))
