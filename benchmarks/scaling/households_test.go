@@ -65,11 +65,11 @@ func (s saver) transition(b *testing.B, periods int) work {
 
 func BenchmarkTenfoldDistribution(b *testing.B) {
 	tenfold(b, "life_cycle_points", func(times int) work { return saver{500 * times, 7, 2, false}.distribution(b) })
-	tenfold(b, "life_cycle_states", func(times int) work { return saver{500, 7, 2 * times, false}.distribution(b) })
+	tenfold(b, "life_cycle_types", func(times int) work { return saver{500, 7, 2 * times, false}.distribution(b) })
 	// A chain of n states has n² probabilities.
 	tenfold(b, "life_cycle_chain", func(times int) work { return saver{500, 7 * times, 2, false}.distribution(b) })
 	tenfold(b, "stationary_points", func(times int) work { return saver{500 * times, 7, 2, true}.distribution(b) })
-	tenfold(b, "stationary_states", func(times int) work { return saver{500, 7, 2 * times, true}.distribution(b) })
+	tenfold(b, "stationary_types", func(times int) work { return saver{500, 7, 2 * times, true}.distribution(b) })
 }
 
 func BenchmarkTenfoldTransition(b *testing.B) {
