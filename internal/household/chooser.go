@@ -119,5 +119,12 @@ func (c *Chooser) Finish(m *Menu, i int, d *Decision) (bool, error) {
 	return done, err
 }
 
+// Save splits cash for a household that has nothing else to choose, and so no option to value.
+// It is false if the cash is too little.
+func (c *Chooser) Save(policy *Policy, s State, cash float64, d *Decision) (bool, error) {
+	c.worker.rules = policy.rules
+	return c.worker.finish(nil, s, cash, math.NaN(), d)
+}
+
 // Stranded is the error for a household that can afford nothing in the period last weighed.
 func (c *Chooser) Stranded(s State, cash float64) error { return c.worker.stranded(s, cash) }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/hearth-econ/hearth/internal/testing/classics"
 	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -142,5 +144,31 @@ func BenchmarkBufferStock(b *testing.B) {
 func BenchmarkRetirement(b *testing.B) {
 	for b.Loop() {
 		testenv.Must(lifecycle.Solve(b.Context(), classics.Retirement(50, 2000, numeric.LogNormal(0.2, 5))))
+	}
+}
+
+func BenchmarkSimulateBufferStock(b *testing.B) {
+	sol := testenv.Must(lifecycle.Solve(b.Context(), classics.BufferStock(0, numeric.PowerGrid(0, 20, 48, 3))))
+	for b.Loop() {
+		testenv.Must(sol.Simulate(b.Context(), lifecycle.Population{Households: 10_000, Periods: 100, Start: lifecycle.State{Cash: 1}}))
+	}
+}
+
+// A model without options is simulated by a shorter route than one whose single option changes nothing.
+func TestAPlainSaverLivesAsOneWithAnIdleOption(t *testing.T) {
+	borrower := classics.KrusellSmith(0.98)
+	borrower.Forever, borrower.Ages, borrower.Cash = false, lifecycle.Ages{First: 1, Last: 12}, nil
+	borrower.Savings = numeric.LinearGrid(-0.1, 20, 60)
+	for _, plain := range []lifecycle.Model{classics.BufferStock(0, numeric.PowerGrid(0, 20, 48, 3)), borrower} {
+		idle := plain
+		idle.Options = []lifecycle.Option{{Name: "idle"}}
+		saved := func(model lifecycle.Model) []float64 {
+			people := lifecycle.Population{Households: 40, Periods: 12, Start: lifecycle.State{Cash: 1}}
+			sol := testenv.Must(lifecycle.Solve(t.Context(), model))
+			return testenv.Must(testenv.Must(sol.Simulate(t.Context(), people)).Numbers("saved"))
+		}
+		if got, want := saved(plain), saved(idle); !floats.EqualApprox(got, want, 1e-9) {
+			t.Errorf("savings differ by up to %g", floats.Distance(got, want, math.Inf(1)))
+		}
 	}
 }

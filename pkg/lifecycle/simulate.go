@@ -90,12 +90,36 @@ func (sol *Solution) start(who *Population, i int, random *rand.Rand) State {
 	return s
 }
 
+// save is choose for a model without options, in half the time.
+func (d *decisionProblem) save(s *State, random *rand.Rand, out *Decision) error {
+	random.Uint64() // the draws of an offer and a taste, which keep the later ones common
+	random.Uint64()
+	sol, plain := d.sol, &d.sol.options[0]
+	if err := sol.locate(s, &d.place); err != nil {
+		return err
+	}
+	var end household.Decision
+	done, err := d.chooser.Save(sol.core.Policy(s.Age), sol.chosen(plain, &d.place), s.Cash-sol.limit(plain, s), &end)
+	if err != nil {
+		return err
+	}
+	if !done {
+		return d.stranded()
+	}
+	sol.describeDecision(&d.place, 0, &end, out)
+	return nil
+}
+
 // live follows one household. Each period takes the same count of random numbers.
 func (sol *Solution) live(who *Population, periods, i int, random *rand.Rand, visit func(y *year) error) (err error) {
 	y := year{arrival: sol.start(who, i, random), income: math.NaN(), permanent: 1, decisionProblem: sol.deliberate()}
 	defer y.chooser.Release()
+	choose := (*decisionProblem).choose
+	if len(sol.model.Options) == 0 {
+		choose = (*decisionProblem).save
+	}
 	for period := 1; ; period++ {
-		if err := y.choose(&y.arrival, random, &y.Decision); err != nil {
+		if err := choose(&y.decisionProblem, &y.arrival, random, &y.Decision); err != nil {
 			return err
 		}
 		if err := visit(&y); err != nil {
