@@ -132,10 +132,12 @@ func (d dynare) time(ctx context.Context, o options) (t timing, err error) {
 		flags += " fast"
 	}
 	first, err := best(1, func() (err error) { t.solve, t.path, err = d.solve(ctx, flags, 0); return err })
-	if t.command = first; err != nil || t.solve > slow {
+	t.command = first
+	if err != nil || t.solve > slow {
 		return t, err
 	}
-	if t.command, err = best(repeats, func() error { return d.octave(ctx, "dynare m.mod "+flags) }); err != nil {
+	t.command, err = best(repeats, func() error { return d.octave(ctx, "dynare m.mod "+flags) })
+	if err != nil {
 		return t, err
 	}
 	if strings.Contains(o.model, "use_dll") {

@@ -70,7 +70,8 @@ func compareAll(ctx context.Context) error {
 	folder := *keep
 	if folder == "" {
 		var err error
-		if folder, err = os.MkdirTemp("", "dynare"); err != nil {
+		folder, err = os.MkdirTemp("", "dynare")
+		if err != nil {
 			return err
 		}
 		defer os.RemoveAll(folder)
@@ -145,7 +146,8 @@ func (w work) compare(ctx context.Context, folder string, out *csv.Writer) error
 	if err != nil {
 		return err
 	}
-	if command.command, err = timeCommand(ctx, filepath.Join(folder, w.name+".mod"), text+"perfect_foresight_solver;\n"); err != nil {
+	command.command, err = timeCommand(ctx, filepath.Join(folder, w.name+".mod"), text+"perfect_foresight_solver;\n")
+	if err != nil {
 		return err
 	}
 	log.Printf("%s, hearth at its default tolerance: solve %.4f s", w.name, command.solve)
@@ -187,12 +189,14 @@ const looseTolerance = 1e-8
 func (w work) timeSolver(ctx context.Context, tolerance float64) (t timing, err error) {
 	w.experiment.Tolerance = tolerance
 	var path *dsge.Path
-	if t.solve, err = best(repeats, func() (err error) { path, err = w.model.Path(ctx, w.experiment); return err }); err != nil {
+	t.solve, err = best(repeats, func() (err error) { path, err = w.model.Path(ctx, w.experiment); return err })
+	if err != nil {
 		return t, err
 	}
 	t.path = map[string][]float64{}
 	for _, name := range w.model.Variables() {
-		if t.path[name], err = path.Series(name); err != nil {
+		t.path[name], err = path.Series(name)
+		if err != nil {
 			return t, err
 		}
 	}

@@ -44,12 +44,14 @@ func durables(ctx context.Context) ([]row, error) {
 // against the peer's.
 func timeDurables(ctx context.Context, r row, model lifecycle.Model, points [][3]int) (_ row, err error) {
 	var sol *lifecycle.Solution
-	if r.seconds, err = best(1, func() (err error) { sol, err = lifecycle.Solve(ctx, model); return err }); err != nil {
+	r.seconds, err = best(1, func() (err error) { sol, err = lifecycle.Solve(ctx, model); return err })
+	if err != nil {
 		return r, err
 	}
 	values := make([]float64, len(points))
 	for i, p := range points {
-		if values[i], err = sol.Value(lifecycle.State{Level: model.Level.Grid[p[0]], Stock: model.Stock.Grid[p[1]], Cash: model.Cash[p[2]]}); err != nil {
+		values[i], err = sol.Value(lifecycle.State{Level: model.Level.Grid[p[0]], Stock: model.Stock.Grid[p[1]], Cash: model.Cash[p[2]]})
+		if err != nil {
 			return r, err
 		}
 	}

@@ -146,7 +146,8 @@ func (p *problem) checkSimulation(ctx context.Context) error {
 func (p *problem) compare(ctx context.Context) (rows []row, err error) {
 	seconds := make([]float64, len(p.points))
 	for i, points := range p.points {
-		if seconds[i], err = best(runs, func() error { return p.solve(ctx, points) }); err != nil {
+		seconds[i], err = best(runs, func() error { return p.solve(ctx, points) })
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -154,7 +155,8 @@ func (p *problem) compare(ctx context.Context) (rows []row, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if p.peerAccuracy, err = distance(p.theirs.Answers, reference); err != nil {
+	p.peerAccuracy, err = distance(p.theirs.Answers, reference)
+	if err != nil {
 		return nil, err
 	}
 	for i, points := range p.points {
@@ -167,10 +169,12 @@ func (p *problem) compare(ctx context.Context) (rows []row, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.accuracy, err = distance(answers, reference); err != nil {
+		r.accuracy, err = distance(answers, reference)
+		if err != nil {
 			return nil, err
 		}
-		if rows = append(rows, r); r.accuracy <= r.peerAccuracy {
+		rows = append(rows, r)
+		if r.accuracy <= r.peerAccuracy {
 			break
 		}
 	}

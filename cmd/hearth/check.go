@@ -31,7 +31,8 @@ func checkCommand() *cobra.Command {
 		}
 		cards := make([]*frame.Frame, len(papers))
 		for i, p := range papers {
-			if cards[i], err = p.Scorecard(cmd.Context()); err != nil {
+			cards[i], err = p.Scorecard(cmd.Context())
+			if err != nil {
 				return err
 			}
 		}

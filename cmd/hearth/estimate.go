@@ -149,7 +149,8 @@ func readDatasets(cmd *cobra.Command, p catalog.Paper, paths []string, options f
 func printReport(cmd *cobra.Command, f *format, report []*frame.Frame, wanted string) error {
 	names := make([]string, len(report))
 	for i, table := range report {
-		if names[i], _, _ = table.Caption(); wanted != "" && strings.EqualFold(names[i], wanted) {
+		names[i], _, _ = table.Caption()
+		if wanted != "" && strings.EqualFold(names[i], wanted) {
 			defer printWarnings(cmd, slices.Delete(slices.Clone(report), i, i+1)...)
 			return f.print(cmd, table)
 		}

@@ -34,7 +34,8 @@ func (s *solveFlags) modFile(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if model, err = model.With(values); err != nil {
+	model, err = model.With(values)
+	if err != nil {
 		return usageError{err}
 	}
 	if s.list {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 	"github.com/hearth-econ/hearth/pkg/frame"
 )
 

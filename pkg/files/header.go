@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 var unitPattern = lazyregexp.New(`(?i)^(|[(\[].*[)\]]|.*[%$€£/].*|(in )?(\pL{1,3}|years?|months?|days?|hours?|persons?|people|percent|index|count|number|units?|text|date|code|dollars|euros?|thousands?|millions?|m2|m²|y+-m+-d+|[-–=]+))$`)

@@ -11,8 +11,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/data/home"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // placePattern is one column as Stata's infix, SPSS and SAS place it: a type, a

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // placeholder stands for the name that is being typed.

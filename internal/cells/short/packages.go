@@ -15,7 +15,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 const (

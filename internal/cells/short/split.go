@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/source"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // Parts is a short cell taken apart. In each part the others are blanked out, so

@@ -12,7 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/hearth-econ/hearth/internal/cells/replay"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // The limits on an expansion.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/equations/expr"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/suggest"
 )
 

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/equations/expr"
 	"github.com/hearth-econ/hearth/internal/equations/macro"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // matlab is what the parser knows of MATLAB's variables, and remembers of the

@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/equations/macro"
 	"github.com/hearth-econ/hearth/internal/equations/matfile"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // The limits on the scripts that a file calls.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // symbol is one entry of a package's page.

@@ -8,7 +8,7 @@ import (
 	"html/template"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 var specialLine = lazyregexp.New(`(?m)^[%!].*`)

@@ -12,8 +12,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 	"github.com/hearth-econ/hearth/internal/data/atomicfile"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
 )
 
 // Notebooks are run into a folder one at a time, so a link to another cannot know whether

@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/hearth-econ/hearth/internal/cells/notebook"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 const (

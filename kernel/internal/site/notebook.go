@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/hearth-econ/hearth/internal/cells/notebook"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // jupyterOnly is the tag of a cell that makes no sense on a page, such as which keys to press.

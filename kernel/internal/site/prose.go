@@ -20,7 +20,7 @@ import (
 	"github.com/yuin/goldmark/text"
 
 	"github.com/hearth-econ/hearth/internal/cells/notebook"
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 const largestPicture = 16 << 20

@@ -7,7 +7,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 // passage is the text under one heading, as search.js reads it.

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/hearth-econ/hearth/internal/lazyregexp"
+	"github.com/hearth-econ/hearth/internal/command/lazyregexp"
 )
 
 //go:embed pages vendored
