@@ -47,7 +47,7 @@ func (a *audit) gaps(s *Steady, what string, path func(name string) []float64) {
 	for _, name := range slices.Concat(g.targets, g.identities) {
 		gap, scale := largest(path(name)), g.scale(name, s.nodes)
 		if slices.Contains(g.targets, name) {
-			a.rows.Add(name, gap, what+" of a target")
+			a.rows.Add(name, gap, fmt.Sprintf("%s of a target; the tolerance allows %.2g", what, a.tolerance*scale))
 			if gap > a.tolerance*scale {
 				a.doubt("this is no equilibrium: %s is off by %.2g", name, gap)
 			}
@@ -111,6 +111,9 @@ func (s *Steady) audit() *audit {
 	a := newAudit(s.graph.tolerance)
 	a.gaps(s, "gap", func(name string) []float64 { return []float64{s.values[name]} })
 	a.edge(s, func(n *node) float64 { return s.nodes[n].households.MassAtEdge })
+	if s.runaway != "" {
+		a.doubt("%s", s.runaway)
+	}
 	a.rows.Add("iterations", s.iterations, "steps of Broyden's method")
 	return a
 }

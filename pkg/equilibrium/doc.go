@@ -12,7 +12,8 @@
 //	[Households.Welfare]                consumption equivalents by cohort and by group
 //
 // The names are those of packages dsge and olg: a [Steady], an [Experiment], and a [Path]
-// with its Frame and Deviations. Each result has an Accuracy, and its tables carry any doubt about it.
+// with its Frame and Deviations. But news arrives in period 0 here, and in period 1 there.
+// Each result has an Accuracy, and its tables carry any doubt about it.
 //
 // The method is that of Auclert, Bardóczy, Rognlie and Straub (2021), "Using the
 // sequence-space Jacobian to solve and estimate heterogeneous-agent models",

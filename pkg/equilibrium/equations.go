@@ -120,7 +120,7 @@ func (e equation) derivatives(at []float64, input int) ([]float64, error) {
 	return []float64{0}, nil
 }
 
-func (e equation) scale(at []float64) float64 { return e.largestTerm(e.formula, at) }
+func (e equation) scales(at []float64) []float64 { return []float64{e.largestTerm(e.formula, at)} }
 
 // largestTerm is the size of the largest thing that a formula adds or subtracts.
 func (e equation) largestTerm(formula *expr.Node, at []float64) float64 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
@@ -65,16 +66,52 @@ func (f Function) compute(inputs, outputs []float64) error {
 	}, 0, 0)
 }
 
-func (Function) scale([]float64) float64 { return 0 }
+// scales takes an output's terms to be what each input adds to it, to first order.
+func (f Function) scales(at []float64) []float64 {
+	const step = 1e-6
+	n := len(f.Outputs)
+	scales, base, up, down := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	if f.compute(at, base) != nil {
+		return scales
+	}
+	for o, value := range base {
+		scales[o] = math.Abs(value)
+	}
+	for i := range at {
+		x := slices.Clone(at)
+		x[i] = at[i] * (1 + step)
+		err := f.compute(x, up)
+		x[i] = at[i] * (1 - step)
+		if errors.Join(err, f.compute(x, down)) != nil {
+			continue
+		}
+		for o := range scales {
+			// The smaller side counts, in case the input sits on a jump.
+			if term := min(math.Abs(up[o]-base[o]), math.Abs(base[o]-down[o])) / step; term > scales[o] && finite.Is(term) {
+				scales[o] = term
+			}
+		}
+	}
+	return scales
+}
 
 // derivatives takes central differences.
 func (f Function) derivatives(at []float64, input int) ([]float64, error) {
+	const step = 1e-6
 	up, down := make([]float64, len(f.Outputs)), make([]float64, len(f.Outputs))
-	moved, h := slices.Clone(at), 1e-6*newton.Size(at[input])
-	moved[input] = at[input] + h
-	err := f.compute(moved, up)
-	moved[input] = at[input] - h
-	err = errors.Join(err, f.compute(moved, down))
+	evaluate := func(h float64) error {
+		moved := slices.Clone(at)
+		moved[input] = at[input] + h
+		err := f.compute(moved, up)
+		moved[input] = at[input] - h
+		return errors.Join(err, f.compute(moved, down))
+	}
+	scales := f.scales(at)
+	h := newton.Widen(step*newton.Size(at[input]), step/10, func(h float64) (float64, error) {
+		err := evaluate(h)
+		return newton.LargestChange(up, down, scales), err
+	})
+	err := evaluate(h)
 	for i := range up {
 		up[i] = (up[i] - down[i]) / (2 * h)
 	}
@@ -92,8 +129,8 @@ type formula interface {
 	compute(inputs, outputs []float64) error
 	// derivatives are those of every output, with respect to one input.
 	derivatives(at []float64, input int) ([]float64, error)
-	// scale is the size of the terms that make up an output, or 0 if that is not known.
-	scale(at []float64) float64
+	// scales are the sizes of the largest term in each output.
+	scales(at []float64) []float64
 }
 
 func (p pointwise) evaluate(inputs []float64) ([]float64, error) {
@@ -112,7 +149,7 @@ func (p pointwise) steady(_ context.Context, inputs []float64, _ *solved) (*solv
 	if err != nil {
 		return nil, err
 	}
-	return &solved{inputs: inputs, outputs: outputs, scale: max(p.scale(inputs), 1)}, nil
+	return &solved{inputs: inputs, outputs: outputs, scales: p.scales(inputs)}, nil
 }
 
 func (p pointwise) simulate(_ context.Context, inputs [][]float64, _ *population.State, _ *solved) (*simulated, error) {

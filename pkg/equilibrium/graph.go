@@ -10,6 +10,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/maths/finite"
 	"github.com/hearth-econ/hearth/internal/suggest"
+	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
 // graph is a checked model, with its nodes in an order in which each can be computed.
@@ -19,6 +20,7 @@ type graph struct {
 	given, computed               []string
 	unknowns, targets, identities []string
 	held                          []string // unknowns that an experiment keeps fixed
+	dropped                       []string // a sentence for each of those, which names its target
 	tolerance, step               float64
 }
 
@@ -91,7 +93,7 @@ func (g *graph) checkValues(nodes []*node, values Values) error {
 		for _, input := range n.inputs {
 			read[input.name] = true
 			if err := g.check(input.name); err != nil && !slices.Contains(g.unknowns, input.name) {
-				return fmt.Errorf("%s reads %s, which no block computes and Values does not give: %w", n.label, input.name, err)
+				return fmt.Errorf("%s reads %s, which no block computes and Values does not give: %w", n.label, input.name, cmp.Or(reversedOutput(nodes, input.name), err))
 			}
 		}
 	}
@@ -101,6 +103,16 @@ func (g *graph) checkValues(nodes []*node, values Values) error {
 		}
 		if !finite.Is(values[name]) {
 			return fmt.Errorf("the value of %s is %v", name, values[name])
+		}
+	}
+	return nil
+}
+
+// reversedOutput is an error if a missing variable stands in Outputs as the name of an outcome.
+func reversedOutput(nodes []*node, name string) error {
+	for _, n := range nodes {
+		if block := blockOf(n); block != nil && slices.Contains(block.Outputs, name) {
+			return fmt.Errorf("in Outputs the variable comes first, as in {%q: %q}", name, n.outputs[slices.Index(block.Outputs, name)])
 		}
 	}
 	return nil
@@ -196,21 +208,31 @@ func (g *graph) holding(names []string) (*graph, error) {
 	held.unknowns, held.targets, held.identities, held.held = nil, nil, nil, slices.Concat(g.held, names)
 	for _, name := range names {
 		if !slices.Contains(g.unknowns, name) {
-			return nil, fmt.Errorf("in Hold: %w", suggest.Unknown("unknown", name, g.unknowns))
+			return nil, fmt.Errorf("cannot hold %q, which is not among the Unknowns %v", name, g.unknowns)
 		}
 	}
 	for i, name := range g.unknowns {
 		if !slices.Contains(names, name) {
 			held.unknowns, held.targets = append(held.unknowns, name), append(held.targets, g.targets[i])
+		} else {
+			held.dropped = append(slices.Clip(held.dropped), fmt.Sprintf("%s is held fixed, so its target %s need not be zero.", name, g.targets[i]))
 		}
 	}
 	return &held, nil
 }
 
+// noteHeld says under a table which targets were dropped, since only their order pairs them with the unknowns.
+func (g *graph) noteHeld(table *frame.Frame) *frame.Frame {
+	if len(g.dropped) == 0 {
+		return table
+	}
+	return table.Noted(strings.Join(g.dropped, " "))
+}
+
 // scale is the size against which a variable is judged to be zero.
 func (g *graph) scale(name string, nodes map[*node]*solved) float64 {
-	if n := g.source[name]; n != nil {
-		return nodes[n].scale
+	if n := g.source[name]; n != nil && nodes[n].scales != nil {
+		return max(1, nodes[n].scales[slices.Index(n.outputs, name)])
 	}
 	return 1
 }

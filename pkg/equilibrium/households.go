@@ -135,7 +135,7 @@ func (m populationMapping) steady(ctx context.Context, inputs []float64, near *s
 	if err != nil {
 		return nil, err
 	}
-	return &solved{inputs: inputs, outputs: households.Outputs, scale: 1, households: households}, nil
+	return &solved{inputs: inputs, outputs: households.Outputs, households: households}, nil
 }
 
 func (m populationMapping) simulate(ctx context.Context, inputs [][]float64, start *population.State, end *solved) (*simulated, error) {

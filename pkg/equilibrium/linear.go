@@ -110,7 +110,7 @@ func (r *Response) longRun(name string) float64 {
 
 // Deviations gives each period's difference from the steady state, for the named variables or for all that can move.
 func (r *Response) Deviations(names ...string) *frame.Frame {
-	return r.steady.graph.byPeriod(names, r.shocked, r.periods, r.change).Titled("Linear response: changes from the steady state").Warned(r.audit().doubts...)
+	return r.steady.graph.byPeriod(names, r.shocked, r.periods, r.change).Titled("Linear response: deviations from the steady state").Warned(r.audit().doubts...)
 }
 
 // Decomposition splits the change in a computed variable into a column for each input of its block, such as
@@ -157,5 +157,5 @@ func (g *graph) byPeriod(names, shocked []string, periods int, path func(name st
 	for _, name := range names {
 		columns = append(columns, frame.Numbers(name, path(name)))
 	}
-	return frame.New(columns...)
+	return g.noteHeld(frame.New(columns...))
 }

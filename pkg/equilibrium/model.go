@@ -18,7 +18,8 @@ type Model struct {
 	Blocks []Block
 	// Values has every variable that no block computes: the parameters, and a first guess of each unknown.
 	Values Values
-	// Unknowns and Targets come in pairs, such as a price and its market's excess demand.
+	// Unknowns and Targets come in pairs, in the same order, such as a price and its market's
+	// excess demand. An experiment that holds an unknown drops the target in its place.
 	Unknowns, Targets []string
 	// Identities are variables that are zero in any equilibrium but are not
 	// imposed, such as the market that Walras's law clears. They test the solution.
@@ -33,6 +34,7 @@ type Model struct {
 	Tolerance float64
 	// DifferenceStep is the relative change in a variable by which households' Jacobians
 	// are differenced; a steady state's take ten times as much. The default is 1e-6.
+	// It is widened where rounding would swamp its effect, as for an input of 0.
 	// Households with discrete choices may need about 1e-4.
 	DifferenceStep float64
 }
@@ -62,6 +64,14 @@ type node struct {
 	mapping
 }
 
+// labelAt names households with the inputs at which they failed, if those are few enough to read.
+func (n *node) labelAt(inputs []float64) string {
+	if blockOf(n) == nil || len(inputs) == 0 || len(inputs) > 8 {
+		return n.label
+	}
+	return fmt.Sprintf("%s, at %s", n.label, describe(n.inputs, inputs))
+}
+
 // mapping computes a node's outputs from its inputs. Each lead or lag is an input of its own.
 type mapping interface {
 	// steady may start from near, a solution at other inputs, which may be nil.
@@ -84,7 +94,7 @@ type request struct {
 // solved is a node in a steady state.
 type solved struct {
 	inputs, outputs []float64
-	scale           float64            // against which an output is judged to be zero
+	scales          []float64          // of each output's largest term; nil for households
 	households      *population.Steady // nil for other blocks
 }
 

@@ -27,6 +27,7 @@ type Steady struct {
 	nodes      map[*node]*solved
 	calibrated []string
 	iterations int
+	runaway    string     // a doubt, if the search ran off
 	jacobian   *mat.Dense // of the targets, to start the search for a nearby steady state; may be nil
 	coarse     *Steady    // of the model's Coarse blocks; may be nil
 }
@@ -129,8 +130,22 @@ func (s *Steady) solve(ctx context.Context, changes, goals Values, parameters []
 	found := best.Found
 	found.calibrated, found.iterations = parameters, solver.Iterations
 	found.jacobian, found.coarse = solver.Jacobian, coarse
+	found.runaway = q.runaway(first.Found.values, found.values)
 	found.audit().raise(ctx)
 	return found, nil
+}
+
+// runaway words a doubt if an unknown has all but vanished while another variable has exploded,
+// as capital and its return do when nobody saves. The targets then near zero with no equilibrium.
+func (q search) runaway(first, last Values) string {
+	const far = 1e6
+	vanished := slices.IndexFunc(q.free, func(name string) bool { return far*math.Abs(last[name]) < math.Abs(first[name]) })
+	exploded := slices.IndexFunc(q.graph.computed, func(name string) bool { return math.Abs(last[name]) > far*max(1, math.Abs(first[name])) })
+	if vanished < 0 || exploded < 0 {
+		return ""
+	}
+	names := []string{q.free[vanished], q.graph.computed[exploded]}
+	return fmt.Sprintf("the search ran off to %s; the model may have no steady state, or need other first guesses", describe(names, last.of(names)))
 }
 
 // solveCoarse is nil if there are no coarse blocks, or if they fail: the search can do without them.
@@ -176,7 +191,7 @@ func (q search) evaluate(ctx context.Context, x []float64, near *newton.Point[*S
 			var err error
 			solution, err = n.steady(ctx, inputs, solution)
 			if err != nil {
-				return nil, fmt.Errorf("%s: %w", n.label, err)
+				return nil, fmt.Errorf("%s: %w", n.labelAt(inputs), err)
 			}
 		}
 		s.nodes[n] = solution
@@ -215,7 +230,7 @@ func (s *Steady) Frame(names ...string) *frame.Frame {
 	for _, name := range names {
 		table.Add(name, s.values[name], s.role(name))
 	}
-	return table.Frame().Titled("Steady state").Warned(s.audit().doubts...)
+	return s.graph.noteHeld(table.Frame()).Titled("Steady state").Warned(s.audit().doubts...)
 }
 
 func (s *Steady) role(name string) string {

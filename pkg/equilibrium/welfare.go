@@ -37,7 +37,7 @@ func (r *Response) inLevels() (*Path, []string) {
 type Cohorts[S comparable] struct {
 	// Later adds that many cohorts, who enter from period 1 on.
 	Later int
-	// Ages keeps only the cohorts of these ages in period 0, which saves time.
+	// Ages keeps, of the cohorts alive in period 0, only those of these ages, which saves time.
 	Ages []int
 	// Group splits each cohort, by the state and savings with which
 	// a household ended the period before the news, or with which it enters.

@@ -95,25 +95,8 @@ func (b *Broyden[T]) Solve(ctx context.Context, at *Point[T]) (*Point[T], error)
 	}
 }
 
-// Size is the size against which a change in x is measured.
-func Size(x float64) float64 { return max(math.Abs(x), 0.1) }
-
 func (b *Broyden[T]) differentiate(ctx context.Context, at *Point[T]) error {
-	columns, err := work.Map(ctx, len(at.X), func(ctx context.Context, j int) ([]float64, error) {
-		x, h := slices.Clone(at.X), b.Step*Size(at.X[j])
-		x[j] = at.X[j] + h
-		moved, err := b.Evaluate(ctx, x, at)
-		if err != nil {
-			x[j] = at.X[j] - h
-			moved, err = b.Evaluate(ctx, x, at)
-		}
-		if err != nil {
-			return nil, err
-		}
-		column := linalg.Difference(moved.Gaps, at.Gaps)
-		floats.Scale(1/(x[j]-at.X[j]), column)
-		return column, nil
-	})
+	columns, err := work.Map(ctx, len(at.X), func(ctx context.Context, j int) ([]float64, error) { return b.column(ctx, at, j) })
 	if err != nil {
 		return err
 	}
@@ -122,6 +105,32 @@ func (b *Broyden[T]) differentiate(ctx context.Context, at *Point[T]) error {
 		b.Jacobian.SetCol(j, column)
 	}
 	return nil
+}
+
+// column is the derivative of the gaps with respect to one unknown, by a step up or, failing that, down.
+func (b *Broyden[T]) column(ctx context.Context, at *Point[T], j int) ([]float64, error) {
+	tried := map[float64]*Point[T]{}
+	var failure error
+	h := Widen(b.Step*Size(at.X[j]), b.Step/10, func(h float64) (float64, error) {
+		for _, step := range []float64{h, -h} {
+			x := slices.Clone(at.X)
+			x[j] += step
+			moved, err := b.Evaluate(ctx, x, at)
+			if err == nil {
+				tried[h] = moved
+				return LargestChange(moved.Gaps, at.Gaps, at.Scales), nil
+			}
+			failure = err
+		}
+		return 0, failure
+	})
+	moved := tried[h]
+	if moved == nil {
+		return nil, failure
+	}
+	column := linalg.Difference(moved.Gaps, at.Gaps)
+	floats.Scale(1/(moved.X[j]-at.X[j]), column)
+	return column, nil
 }
 
 // lineSearch halves Newton's step until it helps. A stale Jacobian gets two tries only.

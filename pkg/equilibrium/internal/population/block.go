@@ -7,6 +7,7 @@
 package population
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -114,6 +115,9 @@ func (b *Block) problem(inputs []float64, scale float64, like *problem, values b
 func (b *Block) needsValues() bool { return slices.Contains(b.Outputs, EntrantValue) }
 
 func (b *Block) checkLife(p *problem) error {
+	if !p.Forever && p.Last == 0 {
+		return errors.New("they have no Ages, and so would never save; give them, as in lifecycle.Ages{First: 25, Last: 85}, or set Forever")
+	}
 	cohorts := b.GivenGrowth || b.Births != "" || slices.ContainsFunc(b.Outputs, func(name string) bool { return !IsMean(name) })
 	if p.Forever && cohorts {
 		return fmt.Errorf("households who live for ever have no cohorts, so no Growth, Births, %s, %s or %s; give them Ages",

@@ -43,12 +43,44 @@ type news struct {
 }
 
 // moved is the problem with one input a little higher, and by how much.
-func (n *news) moved(input Input) (*problem, float64, error) {
-	inputs := slices.Clone(n.Steady.inputs)
-	i := input.Index
-	inputs[i] += n.step * newton.Size(inputs[i])
-	p, err := n.block.problem(inputs, 1, n.problem(), n.block.needsValues())
-	return p, inputs[i] - n.Steady.inputs[i], err
+func (n *news) moved(ctx context.Context, input Input) (*problem, float64, error) {
+	at, savings := n.Steady.inputs[input.Index], n.problem().Savings
+	raised := func(h float64) (*problem, error) {
+		inputs := slices.Clone(n.Steady.inputs)
+		inputs[input.Index] += h
+		return n.block.problem(inputs, 1, n.problem(), n.block.needsValues())
+	}
+	// An input near 0 may be money, whose unit the savings grid shows.
+	size := min(newton.Size(at), max(math.Abs(at), (savings[len(savings)-1]-savings[0])/10))
+	wanted := n.step / 10
+	h := newton.Widen(n.step*size, wanted, func(h float64) (float64, error) {
+		p, err := raised(h)
+		if err != nil {
+			return 0, err
+		}
+		return n.effect(ctx, p, wanted/1000)
+	})
+	p, err := raised(h)
+	return p, (at + h) - at, err
+}
+
+// effect is the largest relative change that another problem makes to a continuation value,
+// in one backward step. It looks at no more stages once it has seen enough.
+func (n *news) effect(ctx context.Context, other *problem, enough float64) (largest float64, _ error) {
+	w := borrow(1)
+	defer workspaces.Put(w)
+	for stage := 0; stage < other.stages() && largest < enough; stage++ {
+		age, later := other.age(stage), n.continuation[stage+1]
+		w.before, w.after = resized(w.before, other.Values(age)), resized(w.after, other.Values(age))
+		if err := n.problem().Backward(ctx, age, later, w.before, w.policies[0]); err != nil {
+			return 0, err
+		}
+		if err := other.Backward(ctx, age, later, w.after, w.policies[0]); err != nil {
+			return 0, err
+		}
+		largest = max(largest, newton.LargestChange(w.after, w.before, w.before))
+	}
+	return largest, nil
 }
 
 // outcomes gives the core's numbers of the totals, after that of alive, which a forward step needs.
@@ -127,7 +159,7 @@ func (n *news) expectations(ctx context.Context, total, periods int) ([][]float6
 // to an input 0, 1, 2 and more periods ahead. It differences from one more step of the steady
 // state, so that what is left of that fixed point's error cancels.
 func (n *news) anticipate(ctx context.Context, input Input, periods int) (shifts, impacts [][]float64, err error) {
-	moved, h, err := n.moved(input)
+	moved, h, err := n.moved(ctx, input)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -42,7 +42,7 @@ func (n *news) ages(ctx context.Context) error {
 	}
 	var moved []anticipation
 	for _, input := range n.inputs {
-		p, h, err := n.moved(input)
+		p, h, err := n.moved(ctx, input)
 		if err != nil {
 			return err
 		}

@@ -36,7 +36,7 @@ func (w Who) cohorts(p *problem) ([]int, error) {
 	}
 	var cohorts []int
 	for cohort := p.First - p.Last; cohort <= w.Later; cohort++ {
-		if w.Ages == nil || slices.Contains(w.Ages, p.First-cohort) {
+		if w.Ages == nil || cohort > 0 || slices.Contains(w.Ages, p.First-cohort) {
 			cohorts = append(cohorts, cohort)
 		}
 	}
