@@ -84,7 +84,7 @@ func (p Prior) On(low, high float64) Prior {
 }
 
 // Within rules out values beyond two bounds, either of which may be infinite. As in
-// Dynare, the density between them is not scaled up to make good what is cut off.
+// Dynare, the density between them is not scaled up to replace the mass that is cut off.
 func (p Prior) Within(lower, upper float64) Prior {
 	if !(lower < upper) {
 		p.err = cmp.Or(p.err, fmt.Errorf("the lower bound %g must be below the upper bound %g", lower, upper))

@@ -70,7 +70,7 @@ func (s Settings) withDefaults(parameters int) (Settings, error) {
 	case s.Hessian != nil && (!s.NoSearch || len(s.Hessian) != parameters || slices.ContainsFunc(s.Hessian, func(row []float64) bool { return len(row) != parameters })):
 		return s, fmt.Errorf("a Hessian needs NoSearch, and %d rows of as many numbers", parameters)
 	case !(s.BurnIn < 1):
-		return s, fmt.Errorf("the share of draws to drop is %g; it must be below 1", s.BurnIn)
+		return s, fmt.Errorf("BurnIn is %g; it is the share of draws to drop, so it must be below 1", s.BurnIn)
 	case !(s.Level > 0 && s.Level < 1):
 		return s, fmt.Errorf("the level of the intervals is %g; it must lie between 0 and 1, as 0.9 does", s.Level)
 	}
@@ -133,7 +133,7 @@ func (p Prior) start(value float64, given bool) (float64, error) {
 	case p.family <= uniform && finite.Is(high-low):
 		return (low + high) / 2, nil
 	case p.family == flat:
-		return 0, errors.New("it has no prior, so it needs a starting value")
+		return 0, errors.New("a flat prior without two bounds has no middle, so it needs a starting value, in Settings.Start or in estimated_params")
 	case !(p.mean >= low && p.mean <= high):
 		return 0, fmt.Errorf("the mean of its prior, %g, lies outside its bounds of %g and %g; move one or the other, or give a starting value", p.mean, p.lower, p.upper)
 	}

@@ -40,7 +40,7 @@ func (s *Smoothed) forecast(periods int, variables []int, level float64) *frame.
 		}
 	}
 	return s.rule.bands(s.timeline(end, periods), means, s.smoothed.Variance, variables, level).
-		Noted(fmt.Sprintf("From the end of the data. The %g%% band counts future shocks and the doubt about the last state, at fixed parameters.", 100*level)).
+		Noted(fmt.Sprintf("From the end of the data. The %g%% band counts future shocks and uncertainty about the last state, at fixed parameters.", 100*level)).
 		Warned(s.Warnings...)
 }
 

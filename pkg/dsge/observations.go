@@ -34,7 +34,7 @@ type Observations struct {
 	MeasurementErrors Values
 	// Presample is the number of periods that start the filter and are left out of the likelihood.
 	Presample int
-	// Demean takes each series less its mean for the deviation from the steady state.
+	// Demean subtracts each series' mean, and treats what is left as the deviation from the steady state.
 	Demean bool
 	// Diffuse starts the filter knowing nothing of the unit roots. Without it the model must be stationary.
 	Diffuse bool
@@ -115,7 +115,7 @@ func (s *source) observables(o Observations) (variables []int, _ error) {
 		return s.file.Observed, s.file.EstimationFault
 	}
 	for v, symbol := range s.file.Endo {
-		if o.Data.Has(symbol.Name) {
+		if o.Data.Has(s.columnOf(o.Data, symbol.Name)) {
 			variables = append(variables, v)
 		}
 	}
@@ -125,17 +125,21 @@ func (s *source) observables(o Observations) (variables []int, _ error) {
 	return variables, nil
 }
 
-// seriesOf finds an observable's column. Readers may have changed the case of its name,
+// columnOf names a variable's column. Readers may have changed the case of its name,
 // which is no obstacle unless the column could be another variable's.
-func (s *source) seriesOf(data *frame.Frame, name string) ([]float64, error) {
-	column := name
+func (s *source) columnOf(data *frame.Frame, name string) string {
 	alike := func(names []string) []string {
 		return slices.DeleteFunc(names, func(other string) bool { return !strings.EqualFold(other, name) })
 	}
 	columns := alike(data.Names())
 	if len(columns) == 1 && len(alike(s.file.Names(expr.Endo))) == 1 {
-		column = columns[0]
+		return columns[0]
 	}
+	return name
+}
+
+func (s *source) seriesOf(data *frame.Frame, name string) ([]float64, error) {
+	column := s.columnOf(data, name)
 	if !data.Has(column) {
 		return nil, fmt.Errorf("the data lack the observable %s: %w", name, suggest.Unknown("column", name, data.Names()))
 	}

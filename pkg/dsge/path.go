@@ -49,13 +49,14 @@ func (p *Path) Frame() *frame.Frame {
 }
 
 // Deviations is like [Path.Frame], with each variable's distance from its value
-// in period 0.
+// in period 0, which is the steady state unless the experiment gave it an Initial value.
 func (p *Path) Deviations() *frame.Frame {
 	return p.relative(func(level, start float64) float64 { return level - start })
 }
 
 // Percent is like [Path.Deviations], in percent of the size of the value in
-// period 0. A variable that starts at zero is in percentage points.
+// period 0. A variable that starts at zero is taken for a rate, and its change is
+// multiplied by 100 to give percentage points. If it is in percent already, use Deviations.
 func (p *Path) Percent() *frame.Frame {
 	return p.relative(func(level, start float64) float64 {
 		if startsAtZero(start) {

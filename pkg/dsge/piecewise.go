@@ -27,7 +27,7 @@ const defaultCheckAhead = 200
 // may have Shocks, Surprises and Initial values; its Periods only say how much is returned.
 //
 // The search starts from the guess that no constraint binds, except in the given spells.
-// Where several paths bear themselves out, the guess decides which is found.
+// Where several sequences of regimes are equilibria, the guess decides which is found.
 func (m *Model) Piecewise(ctx context.Context, e Experiment, guess ...Spell) (*Path, error) {
 	regimes, err := m.regimesOf(guess)
 	if err != nil {

@@ -138,7 +138,7 @@ func (l *likelihood) prepare(p *plan) ([]bayes.Parameter, error) {
 		case target.Kind == "" && !l.file.Reads(parameter.Name):
 			return nil, fmt.Errorf("%s cannot be estimated, because no formula uses it", parameter.Name)
 		case target.Measured && (fixed || !slices.Contains(l.sample.variables, target.A)):
-			return nil, fmt.Errorf("%s cannot be estimated: its variable must be observed, and not be among Observations.Errors", parameter.Name)
+			return nil, fmt.Errorf("%s cannot be estimated: its variable must be observed, and not be among Observations.MeasurementErrors", parameter.Name)
 		case target.Kind == "stderr":
 			parameters[j].Prior = parameter.Prior.Within(0, math.Inf(1))
 		case target.Kind == "corr":

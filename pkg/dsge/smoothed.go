@@ -76,8 +76,12 @@ func (s *Smoothed) check() {
 		s.Warnings = append(s.Warnings, "The data do not show the level of every unit root; such a level is counted from its steady state in period 0.")
 	}
 	var large []string
+	largest := 0.0
 	for k, series := range s.smoothed.Shocks.Transposed().Split() {
 		size := floats.Norm(series, 2) / math.Sqrt(float64(len(series))*e.Covariance.Row(k)[k])
+		if size > largest {
+			largest = size
+		}
 		if size > 5 {
 			large = append(large, fmt.Sprintf("%s (%.3g times)", e.File.Exo[k].Name, size))
 		}
@@ -85,6 +89,10 @@ func (s *Smoothed) check() {
 	if len(large) > 0 {
 		s.Warnings = append(s.Warnings, "The data need shocks far larger than their standard deviations: "+symbolic.List(large)+
 			". Check that the data have the model's units and means.")
+	}
+	// A shock that the data cannot see is smoothed to nothing, but some shock must be seen.
+	if largest > 0 && largest < 0.05 && s.smoothed.Shocks.Rows >= 20 {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("The data need shocks of at most %.2g times their standard deviations. Check that the data have the model's units.", largest))
 	}
 }
 

@@ -69,7 +69,7 @@ func (s *source) activeShocks(table *frame.Frame) []string {
 	})
 }
 
-// DecompositionChart piles up what each shock has added to a variable, under a line for the total.
+// DecompositionChart stacks what each shock has added to a variable, under a line for the total.
 func (s *Smoothed) DecompositionChart(variable string) *chart.Chart {
 	return s.rule.source.decompositionChart(s.Decomposition(variable), variable)
 }

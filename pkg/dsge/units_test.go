@@ -12,6 +12,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/dsge"
+	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -111,4 +112,33 @@ func TestAVariableThatRunsOffIsNoSteadyState(t *testing.T) {
 func TestAClosedFormThatIsWrongInSmallUnitsIsDoubted(t *testing.T) {
 	report := testenv.Must(runText(t.Context(), "var x; model; 1e-9*x = 2e-9; end; steady_state_model; x = 3; end; steady;"))
 	wantWarning(t, report.Warnings, "steady_state_model leaves equation 1")
+}
+
+// From below, Newton's method heads for k = 0, where the interest rate is infinite.
+func TestALowGuessDoesNotCollapseTheEconomy(t *testing.T) {
+	want := math.Pow(0.7/3, 1/0.7)
+	for _, guess := range []float64{0.1, 0.02, 0.001, 1e-6} {
+		model := testenv.Must(dsge.Parse(fmt.Sprintf(`var k y w r;
+			model; y = k(-1)^0.3; w = 0.7*y; r = 0.3*y/k(-1) - 1; k = w/3; end;
+			initval; k = %g; y = 0.01; w = 0.01; end;`, guess)))
+		steady := testenv.Must(model.Steady(t.Context()))
+		testenv.Near(t, fmt.Sprint("capital from ", guess), steady.Values["k"], want, 1e-10)
+	}
+	// Here zero is the only fixed point, and the return has no value there.
+	_, err := testenv.Must(dsge.Parse(`var k r; model; k = 0.5*k(-1) - k(-1)^0.3; r = k^-0.7; end; initval; k = 1; end;`)).Steady(t.Context())
+	testenv.WantError(t, err, "no steady state")
+}
+
+func TestDataInTheWrongUnitsOrCaseAreNoticed(t *testing.T) {
+	model := testenv.Must(dsge.Parse(`var rent rate; varexo e u; model; rent = 0.5*rent(-1) + e; rate = u; end;
+		shocks; var e; stderr 1; var u; stderr 1; end;`))
+	rule := testenv.Must(model.FirstOrder(t.Context()))
+	data := testenv.Must(rule.Simulate(t.Context(), 50)).Frame().Tail(50).Select("rent", "rate")
+	likelihood := func(data *frame.Frame) float64 {
+		return testenv.Must(rule.LogLikelihood(t.Context(), dsge.Observations{Data: data}))
+	}
+	testenv.Near(t, "with a capital letter", likelihood(data.Rename("rate", "Rate")), likelihood(data), 0)
+
+	shares := data.Select("rent").Derive("rent", func(r frame.Row) float64 { return r.Number("rent") / 100 })
+	wantWarning(t, testenv.Must(rule.Smooth(t.Context(), dsge.Observations{Data: shares})).Warnings, "the model's units")
 }

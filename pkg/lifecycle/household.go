@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/hearth-econ/hearth/internal/household"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
@@ -80,7 +79,8 @@ type Choice[S any] struct {
 
 	// TasteShocks is the scale σ of an extreme-value shock to the value of each option,
 	// which makes the choice worth σ·ln Σ exp(v/σ). The shocks of a later choice are not
-	// yet known. 0 means none, and then totals move in steps as prices do.
+	// yet known. 0 means none, and then totals move in steps as prices do. It is in units
+	// of utility, as a Bonus is: with money k times as large, multiply both by k^(1−ρ).
 	TasteShocks float64
 
 	// Options adds to the menu all that a household in this state may do.
@@ -189,11 +189,11 @@ type Entrant[S any] struct {
 // Move is the discrete part of a household's period.
 type Move[S any] struct {
 	Age      int
-	From, To S                            // on arrival, and after the choices
-	Options  [household.MaxChoices]string // taken, in the order of the choices
+	From, To S         // on arrival, and after the choices
+	Options  [4]string // taken, in the order of the choices
 }
 
-// Took reports whether the household took an option of this name.
+// Took reports whether the household took an option of this name. It is always false for a misspelt one.
 func (m Move[S]) Took(option string) bool { return slices.Contains(m.Options[:], option) }
 
 // HouseholdDecision is all that a household does in a period.

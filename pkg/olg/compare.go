@@ -44,7 +44,7 @@ type Equivalents struct {
 	ByFamily *frame.Frame
 	// ByCohort has the columns cohort, gain (the mean at the baseline's family
 	// shares) and ex_ante (before knowing one's family, so with the reform's
-	// shares: it counts what children cost and no joy in them).
+	// shares: it counts what children cost and no utility from them).
 	ByCohort *frame.Frame
 	// Overall weights every family and cohort by its discounted baseline consumption.
 	Overall float64

@@ -44,7 +44,7 @@ type Economy struct {
 type Household struct {
 	Beta       float64   // discount factor, per period
 	Leisure    float64   // φ; at 0 everyone of working age works all their time
-	Efficiency []float64 // productivity of an hour at each age from adulthood, the last holding on; empty is 1
+	Efficiency []float64 // productivity of an hour at each age from adulthood, from 0.01 to 100; the last holds on, and empty is 1
 }
 
 // Firm produces K^α (zL)^(1−α), where technology z is 1 in period 0.

@@ -11,7 +11,7 @@ import (
 )
 
 // Steady is a balanced growth path, seen when technology is 1. With an observed
-// [Demography.Population], period 0 is its nearest relative: people own and
+// [Demography.Population], period 0 is not quite one: people own and
 // choose what they would at constant prices, and those prices clear the
 // markets among the people that there are.
 type Steady struct {

@@ -107,7 +107,7 @@ func (s *Solution) figureWelfare() *chart.Chart {
 	return chart.Panels(
 		chart.Lines(w, "born", "s0", "s1", "s2", "s3_plus").Named(familyNames[:]...).RuleY(0, "").Title("Given one's family"),
 		chart.Lines(w, "born", "mean", "ex_ante").Named("mean of the four", "before knowing one's family").RuleY(0, "").Title("Counting the cost of more children"),
-	).X("Year of birth").Y("Gain (% of consumption)").Note("The fiscal gain is not returned to households, and children give no joy. " + s.note())
+	).X("Year of birth").Y("Gain (% of consumption)").Note("The fiscal gain is not returned to households, and children give no utility. " + s.note())
 }
 
 func figureBands(ctx context.Context, p Params) (*chart.Chart, error) {

@@ -138,5 +138,5 @@ func (s *Solution) welfare() *frame.Frame {
 	}
 	return table.Select(append([]string{"born"}, names...)...).Decimals(3).
 		Noted("In % of consumption over the rest of life, by number of children, without the fiscal gain. " +
-			"Ex ante is before knowing one's family, and counts what children cost but no joy in them. " + s.note())
+			"Ex ante is before knowing one's family, and counts what children cost but no utility from them. " + s.note())
 }

@@ -111,7 +111,38 @@ func (s *search) worst(floor float64) (int, float64) {
 	return dense.Largest(shares)
 }
 
-func (s *search) solved() bool {
+func (s *search) solved() bool { return s.holds() && s.collapsed() == nil }
+
+// collapsed lists the variables that have run to zero, if the equations have no derivative there and
+// hold only because their terms vanish. Newton's method is drawn to such a point, as to k = 0 in k = s·k^α.
+func (s *search) collapsed() (vanishing []int) {
+	x, n := s.point(), len(s.variables)
+	isTiny := func(value float64) bool { return value != 0 && math.Abs(value) < 1e-8 }
+	if !slices.ContainsFunc(x, isTiny) {
+		return nil
+	}
+	atZero := slices.Clone(x)
+	for i, terms := range s.at.Run(s.magnitudes) {
+		for _, column := range s.pattern[i] {
+			if k := int(column) - n; math.Abs(s.r[i]) > 1e-6*terms && isTiny(atZero[k]) {
+				vanishing = append(vanishing, k)
+				atZero[k] = 0
+			}
+		}
+	}
+	if vanishing == nil {
+		return nil
+	}
+	s.move(atZero, nil, 0)
+	smooth := s.differentiate()
+	s.move(x, nil, 0)
+	if smooth {
+		return nil
+	}
+	return vanishing
+}
+
+func (s *search) holds() bool {
 	_, share := s.worst(0)
 	if share <= steadyTolerance || !(share <= 1e3*steadyTolerance) {
 		return share <= steadyTolerance
@@ -200,6 +231,22 @@ func (s *search) levenbergMarquardt(x, r []float64, norm float64) float64 {
 	return math.Inf(1)
 }
 
+// restartAboveZero follows a search that has collapsed with one in which those variables start higher.
+func (s *search) restartAboveZero(ctx context.Context, start []float64) bool {
+	collapsed := s.collapsed()
+	for level := 1.0; collapsed != nil && level < 1e13; level *= 1e3 {
+		higher := slices.Clone(start)
+		for _, k := range collapsed {
+			higher[k] = level
+		}
+		s.move(higher, nil, 0)
+		if s.newton(ctx, 200) {
+			return true
+		}
+	}
+	return false
+}
+
 // solve tries Newton's method, then other starts for variables that were given
 // none, then a homotopy that shrinks the starting residuals to zero.
 func (s *search) solve(ctx context.Context) bool {
@@ -224,6 +271,9 @@ func (s *search) solve(ctx context.Context) bool {
 		}
 		reached := s.point()
 		norm := floats.Norm(s.r, 2)
+		if s.restartAboveZero(ctx, start) {
+			return true
+		}
 		if norm < least {
 			best, least = reached, norm
 		}
