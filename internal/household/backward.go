@@ -49,7 +49,9 @@ func (p *Problem) Backward(ctx context.Context, age int, after, before []float64
 	}
 	groups := p.rowsAt(age - 1).groups
 	size := p.groupsPerTask(ctx, len(groups))
-	return p.each(ctx, policy.rules, (len(groups)+size-1)/size, func(w *worker, task int) error {
+	tasks, workers := (len(groups)+size-1)/size, work.Workers(ctx)
+	return p.each(ctx, policy.rules, tasks, func(w *worker, turn int) error {
+		task := farApart(turn, tasks, workers)
 		for _, group := range groups[task*size : min((task+1)*size, len(groups))] {
 			if err := w.expect(group, before); err != nil {
 				return err
@@ -57,6 +59,16 @@ func (p *Problem) Backward(ctx context.Context, age int, after, before []float64
 		}
 		return nil
 	})
+}
+
+// farApart orders tasks so that those which run at once lie in different parts of the list.
+// Neighbours need the same tables of picks, and would each solve them.
+func farApart(turn, tasks, workers int) int {
+	each := tasks / workers
+	if turn >= each*workers {
+		return turn
+	}
+	return turn%workers*each + turn/workers
 }
 
 // groupsPerTask is a run along the last axis, or an even part of one. Long runs reuse

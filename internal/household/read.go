@@ -59,27 +59,53 @@ type reading struct {
 	number       float64 // the value or the policy
 }
 
-// readAt reads the value or the policy. Simulations spend most of their time here, so
-// where a block's rules are alike it goes straight to their tables.
+// lookup is the value and the policy in one state, at one level of cash.
+type lookup struct {
+	rules         *rules
+	state         State
+	cash          float64
+	value, policy float64
+}
+
+// lookUp reads the tables of a block whose rules are alike. It is false beside a state that
+// is ruled out. A household that takes an option needs its policy right after its value, and
+// so one wait for memory serves both.
+func (w *worker) lookUp(s *State, cash, spare float64) bool {
+	r, last := w.rules, &w.lastLookup
+	if last.cash == cash && last.rules == r && last.state == *s {
+		return true
+	}
+	n := len(w.cash.Points())
+	cell, share := w.cash.Cell(max(spare, 0))
+	w.Space.Weigh(s, statespace.Own, &w.weights)
+	rowOf, tables := r.rows.RowOf[s.Block*w.Space.Size:], r.tables[cell:]
+	var lowValue, highValue, lowPolicy, highPolicy float64
+	for k, at := range w.weights.Cells[:w.weights.Count] {
+		row, weight := int(rowOf[at]), w.weights.Weights[k&63]
+		if row < 0 {
+			return false
+		}
+		value, policy := (*[2]float64)(tables[2*n*row:]), (*[2]float64)(tables[2*n*row+n:])
+		lowValue += weight * value[0]
+		highValue += weight * value[1]
+		lowPolicy += weight * policy[0]
+		highPolicy += weight * policy[1]
+	}
+	last.rules, last.state, last.cash = r, *s, cash
+	last.value, last.policy = lowValue+share*(highValue-lowValue), lowPolicy+share*(highPolicy-lowPolicy)
+	return true
+}
+
+// readAt reads the value or the policy. Simulations spend most of their time here.
 func (w *worker) readAt(f *family, s *State, part stage.Part, cash float64) (reading, error) {
 	r := w.rules
-	if first := r.alike[s.Block]; f == nil && first != nil {
-		spare, n := cash-first.Origin, len(w.cash.Points())
-		cell, share := w.cash.Cell(max(spare, 0))
+	first := r.alike[s.Block]
+	if f == nil && first != nil && w.lookUp(s, cash, cash-first.Origin) {
+		number := w.lastLookup.value
 		if part == stage.Policy {
-			cell += n
+			number = w.lastLookup.policy
 		}
-		w.Space.Weigh(s, statespace.Own, &w.weights)
-		rowOf, tables, cells := r.rows.RowOf[s.Block*w.Space.Size:], r.tables[cell:], w.weights.Cells[:w.weights.Count]
-		k, low, high := 0, 0.0, 0.0
-		for ; k < len(cells) && rowOf[cells[k]] >= 0; k++ {
-			pair := (*[2]float64)(tables[2*n*int(rowOf[cells[k]]):])
-			low += w.weights.Weights[k&63] * pair[0]
-			high += w.weights.Weights[k&63] * pair[1]
-		}
-		if k == len(cells) {
-			return reading{spare, first.Least, first.Shift, low + share*(high-low)}, nil
-		}
+		return reading{cash - first.Origin, first.Least, first.Shift, number}, nil
 	}
 	if err := w.gather(f, s); err != nil || !w.mix.Feasible() {
 		return reading{spare: math.Inf(-1)}, err

@@ -40,6 +40,8 @@ type worker struct {
 	planes  planes
 	picking picking
 
+	lastLookup lookup
+
 	floats  arena[float64]
 	indices arena[int32]
 	chooser Chooser
@@ -59,7 +61,7 @@ func (p *Problem) borrow(r *rules) *worker {
 }
 
 func (w *worker) release() {
-	w.rules = nil
+	w.rules, w.lastLookup.rules = nil, nil
 	w.workers.Put(w)
 }
 
