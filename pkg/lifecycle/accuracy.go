@@ -98,7 +98,8 @@ func (sol *Solution) stockAtEdge(y *year) bool {
 	if sol.stockAxis < 0 {
 		return false
 	}
-	low, high, arrived := sol.stocks[0], sol.stocks[len(sol.stocks)-1], y.arrival.Stock
+	unit := sol.stockUnit(y.Level)
+	low, high, arrived := unit*sol.stocks[0], unit*sol.stocks[len(sol.stocks)-1], y.arrival.Stock
 	return arrived != 0 && (arrived < low || arrived > high) ||
 		sol.options[y.option].Then != "" && y.Stock != 0 && (y.Stock <= low || y.Stock >= high)
 }

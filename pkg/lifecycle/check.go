@@ -67,6 +67,8 @@ func (m *Model) check() error {
 		return errors.New("Stock has a Next but no Grid")
 	case m.Level.Next != nil && m.Level.Grid == nil:
 		return errors.New("Level has a Next but no Grid")
+	case m.StockUnit != nil && (m.Stock.Grid == nil || m.Level.Grid == nil):
+		return errors.New("StockUnit needs both a Stock and a Level; give each a Grid")
 	}
 	for i, status := range m.Statuses {
 		if status == "" || slices.Index(m.Statuses, status) < i {
@@ -83,6 +85,19 @@ func (m *Model) check() error {
 	}
 	if m.Stock.Grid != nil && !slices.ContainsFunc(m.Options, func(o Option) bool { return o.Keeps }) {
 		return errors.New("the model has a Stock but no option that Keeps it")
+	}
+	return nil
+}
+
+func (m *Model) checkStockUnit() error {
+	if m.StockUnit == nil {
+		return nil
+	}
+	for _, level := range m.Level.Grid {
+		unit := m.StockUnit(level)
+		if !(unit > 0) || !finite.Is(unit) {
+			return fmt.Errorf("StockUnit is %v at the level %.4g; it must be positive", unit, level)
+		}
 	}
 	return nil
 }

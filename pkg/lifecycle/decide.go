@@ -104,7 +104,7 @@ func (c *compiledModel) describeDecision(p *place, option int, end *household.De
 	d.State, d.option, d.status, d.persistent = p.State, option, p.status, p.persistent
 	d.Choice, d.Stock, d.Consumption, d.slack = o.Name, 0, end.Consumption, end.Saved
 	if o.acts.Keeps {
-		d.Stock = end.X[c.stockAxis]
+		d.Stock = end.X[c.stockAxis] * c.stockUnit(p.Level)
 	}
 	d.Saved = d.slack + c.model.Savings[0]
 	if o.acts.Limit != nil || c.model.Savings[0] < 0 {
@@ -133,16 +133,22 @@ func (d *decisionProblem) best(s *State, out *Decision) error {
 	return d.take(i, out)
 }
 
+// withheld is the option that a uniform draw takes off the menu, or −1.
+func (d *decisionProblem) withheld(offer float64) int {
+	m := d.menu
+	if m.Risky >= 0 && offer >= 1-m.Options[m.Risky].Unavailable {
+		return m.Risky
+	}
+	return -1
+}
+
 // choose draws offers and tastes, and decides.
 func (d *decisionProblem) choose(s *State, random *rand.Rand, out *Decision) error {
 	offer, taste := random.Float64(), random.Float64()
 	if err := d.weigh(s); err != nil {
 		return err
 	}
-	m, without := d.menu, -1
-	if m.Risky >= 0 && offer >= 1-m.Options[m.Risky].Unavailable {
-		without = m.Risky
-	}
+	m, without := d.menu, d.withheld(offer)
 	i := m.Best(without)
 	if i >= 0 && m.TasteShocks > 0 {
 		var probabilities [mostOptions]float64

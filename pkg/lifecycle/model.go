@@ -68,6 +68,11 @@ type Model struct {
 	// Level is a continuous state that no choice sets, such as a price.
 	Level Dimension
 
+	// StockUnit, if given, is the unit of the Stock's grid at each level. It changes no
+	// equation: functions and results still have the stock itself. Where the stock that
+	// households want moves with the level, a unit that follows it saves many grid points.
+	StockUnit func(level float64) float64
+
 	// Bundle joins consumption with an option's Services.
 	Bundle CES
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/household"
 	"github.com/hearth-econ/hearth/internal/household/distribution"
+	"github.com/hearth-econ/hearth/internal/household/vecmath"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/internal/work"
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -127,7 +128,12 @@ func (f *modelFront) Column(k int, l *household.Leaf) distribution.Column {
 	case persistentColumn:
 		return distribution.Column{Number: p.Persistent}
 	case stockColumn:
-		return distribution.Column{Number: p.Stock * float64(count(o.Keeps)), Values: l.Picked[f.stockAxis]}
+		if l.Picked[f.stockAxis] == nil {
+			return distribution.Column{Number: p.Stock * float64(count(o.Keeps))}
+		}
+		stocks := l.Vector()
+		vecmath.Affine(stocks, 0, f.stockUnit(p.Level), l.Picked[f.stockAxis])
+		return distribution.Column{Values: stocks}
 	case levelColumn:
 		return distribution.Column{Number: p.Level}
 	case statusColumn:

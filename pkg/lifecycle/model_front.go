@@ -92,8 +92,9 @@ func (c *compiledModel) limit(o *option, s *State) float64 {
 
 // canKeep is false for no stock at all, and for one outside the grid that could
 // be replaced: reading it at the nearest end would be a free trade.
-func (c *compiledModel) canKeep(o *option, stock float64) bool {
-	return stock >= c.stocks[0] && stock <= c.stocks[len(c.stocks)-1] || stock != 0 && !o.bought
+func (c *compiledModel) canKeep(o *option, s *household.State) bool {
+	x := s.X[c.stockAxis]
+	return x >= c.stocks[0] && x <= c.stocks[len(c.stocks)-1] || x != 0 && !o.bought
 }
 
 func (c *modelFront) Options(age, _ int, s household.State, options []household.Option) ([]household.Option, error) {
@@ -103,7 +104,7 @@ func (c *modelFront) Options(age, _ int, s household.State, options []household.
 	for i := range c.options {
 		o := &c.options[i]
 		p.Choice, p.Stock = o.Name, arrived
-		if o.from >= 0 && o.from != p.status || o.Keeps && !c.canKeep(o, p.Stock) || o.Allowed != nil && !o.Allowed(p.State) {
+		if o.from >= 0 && o.from != p.status || o.Keeps && !c.canKeep(o, &s) || o.Allowed != nil && !o.Allowed(p.State) {
 			continue
 		}
 		probability, cost := valueOr(o.Chance, &p.State, 1), valueOr(o.Cost, &p.State, 0)

@@ -149,8 +149,8 @@ func (t *prober) visitOutlays(age int, p *place, s household.State) (err error) 
 				err = cmp.Or(err, failure)
 				return price
 			}
-			outlay(p.Stock)
-			if t.everyOutlay && p.Stock == f.stocks[0] {
+			outlay(s.X[f.stockAxis])
+			if t.everyOutlay && s.X[f.stockAxis] == f.stocks[0] {
 				stage.Survey(outlay, f.stocks)
 			}
 		}
@@ -215,6 +215,9 @@ func (c *compiledModel) fingerprint(ctx context.Context) (string, error) {
 	all := sha256.New()
 	fmt.Fprintln(all, m.Ages, m.Forever, m.Discount, m.RiskAversion, m.Return, m.Savings, m.Cash, m.Floor, m.TasteShocks, m.Bundle, m.GridSearch)
 	fmt.Fprintln(all, c.draws, c.chain.Values, c.chain.Chances, len(c.statuses), c.stocks, m.Stock.Interpolation, m.Level.Grid, m.Level.Interpolation)
+	for i := 0; i < len(m.Level.Grid) && m.StockUnit != nil; i++ {
+		fmt.Fprintln(all, m.StockUnit(m.Level.Grid[i]))
+	}
 	for _, o := range c.options {
 		fmt.Fprintln(all, o.from, o.to, o.acts.index, o.Keeps)
 	}

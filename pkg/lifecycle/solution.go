@@ -1,6 +1,7 @@
 package lifecycle
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -179,7 +180,7 @@ func (c *compiledModel) layout() (*household.Layout, error) {
 		return nil, fmt.Errorf("Stock: %w", err)
 	}
 	c.stocks, c.stockAxis = slices.Clone(m.Stock.Grid), len(g.Axes)
-	if err := work.Guarded(func(_, _ int) error { return c.addAllowedBounds() }, 0, 0); err != nil {
+	if err := work.Guarded(func(_, _ int) error { return cmp.Or(m.checkStockUnit(), c.addAllowedBounds()) }, 0, 0); err != nil {
 		return nil, err
 	}
 	axis, err := statespace.NewAxis(c.stocks, m.Stock.Interpolation)
@@ -209,7 +210,7 @@ func (c *compiledModel) addAllowedBounds() error {
 				s.Level = c.model.Level.Grid[0]
 			}
 			low, high := stage.Range(func(stock float64) bool {
-				s.Stock = stock
+				s.Stock = stock * c.stockUnit(s.Level)
 				return b.option.Allowed(s)
 			}, c.stocks)
 			if low <= high {
@@ -267,9 +268,17 @@ func (c *compiledModel) setAxes(to *household.State, level, stock float64) {
 	if c.levelAxis >= 0 {
 		to.X[c.levelAxis] = level
 	}
-	if c.stockAxis >= 0 {
-		to.X[c.stockAxis] = stock
+	if c.stockAxis >= 0 && stock != 0 {
+		to.X[c.stockAxis] = stock / c.stockUnit(level)
 	}
+}
+
+// stockUnit turns a place on the solver's axis into a stock.
+func (c *compiledModel) stockUnit(level float64) float64 {
+	if c.model.StockUnit == nil {
+		return 1
+	}
+	return c.model.StockUnit(level)
 }
 
 // arriving is the solver's state on arrival at p.
@@ -281,14 +290,14 @@ func (c *compiledModel) arriving(p *place) household.State {
 
 // chosen is the solver's state after option o is taken at p.
 func (c *compiledModel) chosen(o *option, p *place) household.State {
-	s, stock := household.State{Block: o.acts.firstBlock + p.persistent}, p.Stock
+	s := household.State{Block: o.acts.firstBlock + p.persistent}
 	if o.acts.from < 0 {
 		s.Block += p.status * len(c.chain.Values)
 	}
+	c.setAxes(&s, p.Level, p.Stock)
 	if !o.Keeps && c.stockAxis >= 0 {
-		stock = c.stocks[0]
+		s.X[c.stockAxis] = c.stocks[0]
 	}
-	c.setAxes(&s, p.Level, stock)
 	return s
 }
 
@@ -298,8 +307,8 @@ func (c *compiledModel) setPlace(p *place, age, status, persistent int, s *house
 	if c.levelAxis >= 0 {
 		p.Level = s.X[c.levelAxis]
 	}
-	if c.stockAxis >= 0 {
-		p.Stock = s.X[c.stockAxis]
+	if c.stockAxis >= 0 && s.X[c.stockAxis] != 0 {
+		p.Stock = s.X[c.stockAxis] * c.stockUnit(p.Level)
 	}
 }
 
