@@ -257,7 +257,7 @@ func TestWrongExperimentsAreRefused(t *testing.T) {
 		"raise Periods":      shock(eq.Permanent("Z", 2).Announced(10)),
 		"before it is known": shock(eq.Permanent("Z", 2).Announced(-1)),
 		"choose from 1 to":   {Periods: 1 << 30},
-		"cannot hold":            {Hold: []string{"Z"}},
+		"cannot hold":        {Hold: []string{"Z"}},
 		"Tolerance":          {Tolerance: math.NaN()},
 	} {
 		_, err := steady.Path(t.Context(), experiment)
