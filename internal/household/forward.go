@@ -33,6 +33,12 @@ func (policy *Policy) EnteredBy(entrants []Entrant) *Policy {
 	return &Policy{problem: policy.problem, rules: policy.rules, entrants: entrants, entered: true}
 }
 
+// Under is the same period for households who arrive on another problem's terms, as they
+// do after a surprise. The two problems must share their layout, and differ only in income.
+func (policy *Policy) Under(p *Problem) *Policy {
+	return &Policy{problem: p, rules: policy.rules, entrants: p.Entrants, entered: policy.entered}
+}
+
 func (policy *Policy) checkLengths(before, after []float64) error {
 	if len(before) != policy.Points() || after != nil && len(after) != policy.PointsAfter() {
 		return fmt.Errorf("age %d has %d points before it and %d after, not %d and %d", policy.rules.age, policy.Points(), policy.PointsAfter(), len(before), len(after))

@@ -24,6 +24,7 @@ type Axis struct {
 	// Of a discrete axis.
 	count     int
 	values    valueSet
+	flag      bool // the values are false and true, which is quicker to read directly
 	chain     *numeric.Chain
 	shares    []float64 // of types
 	permanent bool
@@ -68,6 +69,9 @@ func Discrete[T comparable](field *T, values ...T) Axis {
 	a := Axis{field: field, count: len(values), values: valueList[T](values)}
 	if numbers, are := any(values).([]float64); are {
 		a.values = numberList(numbers)
+	}
+	if flags, are := any(values).([]bool); are {
+		a.flag = slices.Equal(flags, []bool{false, true})
 	}
 	if len(values) == 0 {
 		a.err = errors.New("it lists no values")

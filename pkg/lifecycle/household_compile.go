@@ -182,9 +182,11 @@ func (c *compiled[S]) layout(like *household.Layout) (*household.Layout, error) 
 
 // family keeps the types of a block, whose futures never meet. A large model without
 // continuous states also keeps all that chains do not move, so that workers can share it.
+// Where Next joins those states, that repeats work, so types alone share it out if there are any.
 func (c *compiled[S]) family(block, blocks int) (family int) {
+	split := len(c.continuous) == 0 && blocks >= 64 && (c.Next == nil || len(c.types) == 0)
 	for i := range c.discrete {
-		if a := &c.discrete[i]; a.permanent || a.chain == nil && len(c.continuous) == 0 && blocks >= 64 {
+		if a := &c.discrete[i]; a.permanent || a.chain == nil && split {
 			family += a.at(block) * a.stride
 		}
 	}
@@ -205,9 +207,16 @@ func (c *compiled[S]) Decode(s household.State) any {
 }
 
 func (c *compiled[S]) decode(s *household.State, into *S) {
+	rest := uint32(s.Block)
 	for i := range c.discrete {
 		a := &c.discrete[i]
-		a.values.set(a.in(unsafe.Pointer(into)), a.at(s.Block))
+		if a.flag {
+			*(*bool)(a.in(unsafe.Pointer(into))) = rest&1 == 1
+			rest >>= 1
+			continue
+		}
+		a.values.set(a.in(unsafe.Pointer(into)), int(rest%uint32(a.count)))
+		rest /= uint32(a.count)
 	}
 	for d := range c.continuous {
 		*(*float64)(c.continuous[d].in(unsafe.Pointer(into))) = s.X[d]
@@ -217,6 +226,10 @@ func (c *compiled[S]) decode(s *household.State, into *S) {
 func (c *compiled[S]) encode(state *S) (s household.State, err error) {
 	for i := range c.discrete {
 		a := &c.discrete[i]
+		if a.flag {
+			s.Block += int(*(*uint8)(a.in(unsafe.Pointer(state)))) * a.stride
+			continue
+		}
 		index := a.values.index(a.in(unsafe.Pointer(state)))
 		if index < 0 {
 			return s, fmt.Errorf("%+v has a %s that is not among its values, %v", *state, a.name, a.values)

@@ -31,16 +31,12 @@ func (p *Places) Search(knots, xs []float64, offset float64) {
 	}
 	cells, shares := p.Cells, p.Shares[:len(p.Cells)]
 	Affine(shares, -offset, 1, xs)
-	k, _ := SearchOne(knots, shares[0])
-	upper := knots[1 : len(knots)-1] // the last cell has no end
-	for j, x := range shares {
-		for uint(k) < uint(len(upper)) && x >= upper[k] {
-			k++
-		}
-		for x < knots[k] && k > 0 {
-			k--
-		}
-		cells[j] = int32(k)
+	first := 0
+	if p.wide() && len(knots) > 4*len(xs) { // the walk from the first knot would be long
+		first, _ = SearchOne(knots, shares[0])
+	}
+	if !p.wide() || !wideCellsKernel(&cells[0], &shares[0], &knots[0], len(cells), first, len(knots)-2) {
+		walk(cells, shares, knots)
 	}
 	if p.wide() {
 		wideSharesKernel(&shares[0], &knots[0], &cells[0], len(cells), p.points)
@@ -48,6 +44,21 @@ func (p *Places) Search(knots, xs []float64, offset float64) {
 	}
 	for j, k := range cells {
 		shares[j] = (shares[j] - knots[k]) / (knots[k+1] - knots[k])
+	}
+}
+
+// walk finds the cell of each x, starting from that of the one before.
+func walk(cells []int32, xs, knots []float64) {
+	k, _ := SearchOne(knots, xs[0])
+	upper := knots[1 : len(knots)-1] // the last cell has no end
+	for j, x := range xs {
+		for uint(k) < uint(len(upper)) && x >= upper[k] {
+			k++
+		}
+		for x < knots[k] && k > 0 {
+			k--
+		}
+		cells[j] = int32(k)
 	}
 }
 

@@ -151,6 +151,9 @@ func wideBlendKernel(out, a, b, c, d *float64, n int, weights *[4]float64)
 func wideReadKernel(out, from *float64, cells *int32, shares *float64, n, points int)
 
 //go:noescape
+func wideCellsKernel(cells *int32, xs, knots *float64, n, first, last int) (ordered bool)
+
+//go:noescape
 func wideSharesKernel(out, knots *float64, cells *int32, n, points int)
 
 //go:noescape

@@ -258,6 +258,50 @@ scattered:
 	FAR(R8, Z3, Z4)
 	JMP loaded
 
+// wideCellsKernel walks up the knots with eight numbers at a time, and counts the knots that each
+// passes. It begins in cell R10, and gives up if a number lies below the cell that it has reached.
+TEXT ·wideCellsKernel(SB), NOSPLIT, $0-49
+	MOVQ         cells+0(FP), DI
+	MOVQ         xs+8(FP), SI
+	MOVQ         knots+16(FP), R8
+	MOVQ         n+24(FP), BX
+	MOVQ         first+32(FP), R10
+	MOVQ         last+40(FP), R12
+	MOVQ         $1, AX
+	VPBROADCASTQ AX, Z13
+	LOOP
+	VMOVUPD.Z    (SI)(AX*8), K1, Z0
+	VPBROADCASTQ R10, Z1
+	TESTQ        R10, R10
+	JEQ          walk
+	VCMPPD.BCST  $1, (R8)(R10*8), Z0, K1, K2
+	KORTESTW     K2, K2
+	JNE          unordered
+
+walk:
+	CMPQ        R10, R12
+	JGE         found
+	VCMPPD.BCST $13, 8(R8)(R10*8), Z0, K1, K2
+	KORTESTW    K2, K2
+	JEQ         found
+	VPADDQ      Z13, Z1, K2, Z1
+	INCQ        R10
+	JMP         walk
+
+found:
+	VPMOVQD Z1, K1, (DI)(AX*4)
+	ADDQ    $8, AX
+	SUBQ    $8, BX
+	JGT     next
+	VZEROUPPER
+	MOVB    $1, ordered+48(FP)
+	RET
+
+unordered:
+	VZEROUPPER
+	MOVB $0, ordered+48(FP)
+	RET
+
 // wideSharesKernel turns each number of out into its share of the way through its cell of knots.
 TEXT ·wideSharesKernel(SB), NOSPLIT, $0-40
 	MOVQ out+0(FP), DI

@@ -127,3 +127,31 @@ func TestRowsAreReadAsByPlainInterpolation(t *testing.T) {
 		}
 	})
 }
+
+func TestSearchFindsTheCellOfEachPointInOrderOrNot(t *testing.T) {
+	atEveryWidth(t, func(t *testing.T) {
+		random := numeric.Stream(3)
+		for trial := range 400 {
+			knots := []float64{0, 1}
+			for range random.IntN(120) {
+				knots = append(knots, knots[len(knots)-1]+float64(random.IntN(3))) // some are repeated
+			}
+			knots = append(knots, knots[len(knots)-1]+1)
+			xs := make([]float64, 1+random.IntN(40))
+			for j := range xs {
+				xs[j] = float64(random.IntN(2*len(knots)+8))/2 - 2
+			}
+			if trial%4 > 0 {
+				slices.Sort(xs)
+			}
+			var places Places
+			places.Search(knots, xs, 0)
+			for j, x := range xs {
+				cell, share := SearchOne(knots, x)
+				if int(places.Cells[j]) != cell || places.Shares[j] != share {
+					t.Fatalf("%v is at %d + %v of %v, want %d + %v", x, places.Cells[j], places.Shares[j], knots, cell, share)
+				}
+			}
+		}
+	})
+}
