@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/hearth-econ/hearth/pkg/frame"
 )
 
 const (
@@ -44,6 +46,21 @@ func (o *outcome) excessDemand(period, location int) (mean float64) {
 	return mean
 }
 
+// clearingTable has every market's price and its excess demand as a share of supply.
+func (sol *Solution) clearingTable() *frame.Frame {
+	table := frame.Build("scenario", "period", "location", "price", "excess_demand")
+	for i, o := range sol.outcomes {
+		for period := range periods {
+			for location, name := range locations {
+				share := o.excessDemand(period, location) / o.Markets[0][period].Supply[location]
+				table.Add(sol.scenarios[i].name, period, name, o.price(period, location).mean, pick(math.IsInf(share, 0), math.NaN(), share))
+			}
+		}
+	}
+	supply := pick(sol.exact(), "the stock of floor space. "+sol.params.clearedNote(), "new building, where there is any. Both are means over runs.")
+	return table.Frame().Decimals(1, "price").Digits(2, "excess_demand").Noted("Prices are in kHUF per m², and excess demand is a share of " + supply)
+}
+
 // decisions pools all those of the first cohort.
 func (o *outcome) decisions() (all tally) {
 	for period := range periods {
@@ -60,7 +77,7 @@ func (p *Params) newSupply() float64 {
 // doubts are the warnings on every table that rests on the simulated market. Their
 // figures are means over the scenarios.
 func (sol *Solution) doubts() (doubts []string) {
-	var excess, supply, pricesAtEdge, savingsAtEdge float64
+	var excess, supply, pricesAtEdge, savingsAtEdge, stranded float64
 	n := float64(len(sol.outcomes))
 	for i, o := range sol.outcomes {
 		e, all, economy := o.clearingErrors(), o.decisions(), sol.scenarios[i].economy(sol.params)
@@ -68,6 +85,10 @@ func (sol *Solution) doubts() (doubts []string) {
 		supply += economy.newSupply() / n
 		pricesAtEdge += e.atEdge / n
 		savingsAtEdge += (all.AtTop + all.AtBottom) / all.Traits.Households / n
+		stranded += all.Stranded / all.Traits.Households / n
+	}
+	if sol.exact() {
+		return sol.params.clearedDoubts(savingsAtEdge, stranded)
 	}
 	if excess > mostExcess*supply {
 		doubts = append(doubts, fmt.Sprintf(notCleared+": demand misses supply by %.0f m² a period, against new building of %.0f m². These are not the effects of an equilibrium.",

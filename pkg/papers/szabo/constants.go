@@ -2,6 +2,7 @@ package szabo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -10,6 +11,9 @@ import (
 
 // omittedConstants lists what the model needs and the paper does not give.
 func omittedConstants(_ context.Context, p Params) (*frame.Frame, error) {
+	if p.Reading == cleared {
+		return nil, errors.New("this lists what the paper's own model needs; reading=cleared starts from mended, so ask for that, and see the table steps_recorded for what it changes")
+	}
 	const (
 		baselineFit = "chosen for its fit to the baseline columns of Tables 6 to 8"
 		guess       = "a guess"

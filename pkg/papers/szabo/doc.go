@@ -6,8 +6,9 @@
 //
 // The paper leaves many inputs unstated, and no reading of it that was tried
 // clears the market or gives its policy effects. [Defaults] is the reading nearest its
-// baseline and [Params.WithReading] gives two others; the table "robustness" shows
-// which results depend on a guess.
+// baseline and [Params.WithReading] gives the others; the table "robustness" shows
+// which results depend on a guess. The reading "cleared" is our repair: it changes the
+// model until both markets clear, under static expectations or foresight.
 //
 // [Solve] simulates the market under all six scenarios, and [SolveScenarios] under
 // some. [Solution.Effects] gives extra births, prices and the allowance's cost.

@@ -109,7 +109,8 @@ func (p Params) displaced(direction float64) Params {
 func surveyMoments(survey *frame.Frame, period int) (*estimate.Moments, error) {
 	final := aged(survey, period)
 	for _, group := range educations {
-		if n := final.Where("education", group).Len(); n < fewestCouples {
+		n := final.Where("education", group).Len()
+		if n < fewestCouples {
 			return nil, fmt.Errorf("the moments need at least %d couples aged %d or %d in each education group, and %s has %d; add households or pool more survey years",
 				fewestCouples, ageAt(period), ageAt(period)+1, group, n)
 		}

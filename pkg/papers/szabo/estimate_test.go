@@ -2,6 +2,7 @@ package szabo
 
 import (
 	"flag"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -95,14 +96,19 @@ var updateRecords = flag.Bool("update-records", false, "store the slow tables an
 
 func sameRow(t *testing.T, stored *frame.Frame, key, column string, got float64) {
 	t.Helper()
-	if want := testenv.Must(stored.Value(key, column)); math.IsNaN(got) != math.IsNaN(want) || math.Abs(got-want) > 1e-6*(1+math.Abs(want)) {
-		t.Errorf("%s, %s is %v and the stored copy has %v; store it anew with HEARTH_STUDIES=1 go test -run Records -update-records", key, column, got, want)
+	sameNumber(t, key+", "+column, got, testenv.Must(stored.Value(key, column)), 1e-6)
+}
+
+func sameNumber(t *testing.T, what string, got, stored, tolerance float64) {
+	t.Helper()
+	if math.IsNaN(got) != math.IsNaN(stored) || math.Abs(got-stored) > tolerance*(1+math.Abs(stored)) {
+		t.Errorf("%s is %v and the stored copy has %v; store it anew with HEARTH_STUDIES=1 go test -run Records -update-records", what, got, stored)
 	}
 }
 
 func TestStudyRecords(t *testing.T) {
 	testenv.Study(t)
-	for _, name := range []string{"robustness", "recovery"} {
+	for name, tolerance := range map[string]float64{"robustness": 1e-6, "recovery": 1e-6, "steps": clearedAgreement, "cleared": clearedAgreement} {
 		t.Run(name, func(t *testing.T) {
 			fresh := testenv.Must(Table(t.Context(), Defaults(), name))
 			if *updateRecords {
@@ -112,9 +118,12 @@ func TestStudyRecords(t *testing.T) {
 				return
 			}
 			stored := testenv.Must(Table(t.Context(), Defaults(), name+"_recorded"))
-			for _, key := range testenv.Must(fresh.Texts(fresh.Names()[0])) {
-				for _, column := range fresh.Names()[1:] {
-					sameRow(t, stored, key, column, testenv.Must(fresh.Value(key, column)))
+			if stored.Len() != fresh.Len() {
+				t.Fatalf("the stored copy has %d rows, and the table %d", stored.Len(), fresh.Len())
+			}
+			for _, column := range fresh.Columns() {
+				for i := 0; column.Kind() == frame.Number && i < column.Len(); i++ {
+					sameNumber(t, fmt.Sprint("row ", i, ", ", column.Name()), column.Number(i), testenv.Must(stored.Numbers(column.Name()))[i], tolerance)
 				}
 			}
 		})

@@ -121,6 +121,9 @@ func (sol *Solution) figureA8() *chart.Chart {
 	note := fmt.Sprintf("The level lines are the prices to which supply is calibrated. In the last period the first cohort picks the home that it keeps, and heads for the country. "+
 		"No pair of prices comes near to clearing then, and the least bad is erratic: it leaves the baseline's excess demand at %.0f m² in the centre and %.0f m² in the country.",
 		base.excessDemand(periods-1, 0), base.excessDemand(periods-1, 1))
+	if sol.exact() {
+		note = "The level lines are the baseline's prices, at which the stock is set to its demand."
+	}
 	return panels(len(locations), func(location int) *chart.Chart {
 		return sol.paths(0, periods, yearAt, func(o *outcome, period int) float64 { return o.price(period, location).mean }).
 			RuleY(sol.params.fixedPrices()[location], "").Title(locationLabels[location])
@@ -140,6 +143,9 @@ func (sol *Solution) bars(measure func(*family) float64) *chart.Chart {
 
 // note is that of a figure that rests on the simulated market.
 func (sol *Solution) note(text string) string {
+	if sol.exact() {
+		text += " " + sol.params.clearedNote()
+	}
 	if strings.HasPrefix(sol.doubts()[0], notCleared) {
 		text += " " + notCleared + "; see the table accuracy."
 	}
@@ -157,7 +163,7 @@ func (sol *Solution) figure14() *chart.Chart {
 
 func (sol *Solution) figure19() *chart.Chart {
 	return chart.Panels(sol.bars(utility).Title("Welfare").Y("Discounted utility"), sol.bars(consumption).Title("Consumption").Y("Multiple of subsistence"),
-		sol.bars(children).Title("Completed fertility").Y("Children per household")).X(degreeAxis).Note(sol.note("Means of the first cohort; the table welfare has their Monte Carlo errors."))
+		sol.bars(children).Title("Completed fertility").Y("Children per household")).X(degreeAxis).Note(sol.note("Means of the first cohort" + pick(sol.exact(), ".", "; the table welfare has their Monte Carlo errors.")))
 }
 
 func (sol *Solution) figure15() *chart.Chart {

@@ -91,6 +91,9 @@ func (h *household) lifeCycle(ctx context.Context) (life lifeCycle, err error) {
 
 // fixedScenario is atFixedPrices for a scenario, memoised.
 func fixedScenario(ctx context.Context, p Params, s scenario) ([]lifeCycle, error) {
+	if p.Reading == cleared {
+		return clearedLives(ctx, p, s)
+	}
 	economy := s.households(p)
 	return run.Memo(ctx, "szabo/fixed", economy, func(ctx context.Context) ([]lifeCycle, error) { return atFixedPrices(ctx, economy) })
 }

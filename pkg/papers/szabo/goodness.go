@@ -58,7 +58,7 @@ func fullLoss(ctx context.Context, p Params, survey *frame.Frame) (float64, erro
 	return squaredDistance(model, data.Values), nil
 }
 
-// lossTail is the chance that a survey of this size, drawn from the model at p, has at least the given loss at p.
+// lossTail is the probability that a survey of this size, drawn from the model at p, has at least the given loss at p.
 func lossTail(ctx context.Context, p Params, survey *frame.Frame, loss float64) (float64, error) {
 	const samples = 999
 	lives, err := atFixedPrices(ctx, scenarios[0].economy(p))

@@ -36,11 +36,15 @@ type group struct {
 	policies []*policy // by point of the price grid
 }
 
+// priceGrids are those of Table 2, central then rural.
+func (p *Params) priceGrids() [][]float64 {
+	return [][]float64{numeric.LinearGrid(200, 700, p.PricePoints), numeric.LinearGrid(50, 300, p.PricePoints)}
+}
+
 // solveMarket solves each group's problem once for each pair of prices, since
 // households expect today's prices to last.
 func solveMarket(ctx context.Context, economy Params) (*housingMarket, error) {
-	grids := [][]float64{numeric.LinearGrid(200, 700, economy.PricePoints), numeric.LinearGrid(50, 300, economy.PricePoints)} // Table 2
-	grid, err := lifecycle.NewDiscreteMarket(grids, []float64{economy.CentralWeight, 1})
+	grid, err := lifecycle.NewDiscreteMarket(economy.priceGrids(), []float64{economy.CentralWeight, 1})
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +86,8 @@ func (m *housingMarket) enter(random *rand.Rand) ([]agent, error) {
 		a.cohort = i / m.economy.Households
 		a.group = &m.groups[e+len(educations)*count(a.cohort == oldCohort)]
 		var err error
-		if a.point, err = a.group.policies[0].Locate(a.group.entering.Draw(random)); err != nil {
+		a.point, err = a.group.policies[0].Locate(a.group.entering.Draw(random))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -121,7 +126,8 @@ func (known demands) of(a *agent, age int) []int8 {
 func (m *housingMarket) clear(agents []agent, period int, alpha [2]float64, known demands) (lifecycle.DiscreteClearing, error) {
 	total := make([]int32, 2*len(m.groups[0].policies))
 	for i := range agents {
-		if age := agents[i].age(period); age >= 0 {
+		age := agents[i].age(period)
+		if age >= 0 {
 			for k, flats := range known.of(&agents[i], age) {
 				total[k] += int32(flats)
 			}
@@ -160,21 +166,22 @@ func (m *housingMarket) simulateRun(h *history, random *rand.Rand, alpha [2]floa
 	if err != nil {
 		return err
 	}
-	discount := 1.0
+	discount, cohortArea := 1.0, smallArea*float64(m.economy.Households)
 	for period := range periods {
 		cleared, err := m.clear(agents, period, alpha, known)
 		if err != nil {
 			return err
 		}
 		at := prices(cleared.Prices)
-		h.markets[period] = clearing{at, [2]float64(cleared.Excess), [2]bool(cleared.AtEdge)}
+		h.markets[period] = clearing{at, [2]float64(cleared.Excess), [2]bool(cleared.AtEdge), [2]float64{alpha[0] * cohortArea, alpha[1] * cohortArea}}
 		for i := range agents {
 			a := &agents[i]
 			if a.age(period) < 0 {
 				continue
 			}
 			var d decision
-			if d, a.point, err = a.group.policies[cleared.Point].Step(a.age(period), a.point, random); err != nil {
+			d, a.point, err = a.group.policies[cleared.Point].Step(a.age(period), a.point, random)
+			if err != nil {
 				return err
 			}
 			if observe != nil {

@@ -13,7 +13,7 @@ const (
 )
 
 var (
-	// miscarriage is the chance of a miscarriage at ages 25, 27, …, 39; there are no births later.
+	// miscarriage is the probability of a miscarriage at ages 25, 27, …, 39; there are no births later.
 	miscarriage = [...]float64{0.10, 0.10, 0.10, 0.11, 0.11, 0.17, 0.17, 0.17}
 
 	// statutoryBenefit is 12,200, 13,300 or 16,000 HUF a month for each of one, two or three children.
@@ -30,6 +30,7 @@ type household struct {
 
 	curve    func(consumption float64) float64
 	statuses []status
+	jobs     [][]float64 // transition probabilities
 	// Tables of the functions that the solver calls most.
 	incomes [periods + 1][mostChildren + 1][2][2][jobStates]float64 // by period, children, location, try and jobs
 	tastes  [mostChildren + 1][mostChildren + 1][len(homes)]float64 // by desired and actual children, and home
@@ -39,6 +40,7 @@ type household struct {
 func newHousehold(p Params, e education, old bool) *household {
 	h := &household{Params: p, education: e, old: old, periods: periods, grid: savingsGrid(e, p.SavingsPoints)}
 	h.curve = lifecycle.DiscreteCRRA(pick(e.womanHigh(), p.GammaHigh, p.GammaLow), p.UtilityShift)
+	h.jobs = h.jobTransitions()
 	if old {
 		h.grid, h.Allowance = h.grid[(p.SavingsPoints-1)/2:], Allowance{}
 	}
@@ -59,6 +61,10 @@ func newHousehold(p Params, e education, old bool) *household {
 				h.incomes[t][children][location][try][jobs] = h.income(t, children, location == 1, try == 1, jobs)
 			}
 		}
+	}
+	if p.Reading == cleared {
+		h.grid = smoothGrid(e, p.SavingsPoints)
+		h.mergeJobless()
 	}
 	for t := range h.menus {
 		h.menus[t] = make(map[status][]choice, len(h.statuses))
@@ -169,7 +175,7 @@ func (h *household) housingCost(at prices, s status, c choice) float64 {
 	return cost
 }
 
-// leastSavings is the mortgage rule: a debtor stays put and may not borrow more,
+// leastSavings is the borrowing limit: a debtor stays put and may not borrow more,
 // and others may borrow against the home that they will own.
 func (h *household) leastSavings(at prices, s status, c choice, savings float64) float64 {
 	switch {
@@ -200,17 +206,25 @@ func (a Allowance) penalty(s status) float64 {
 // (section 3.1.4). Ending in debt is punished with the least consumption.
 func (h *household) terminal(at prices, end state) float64 {
 	s, consumption, years := end.Status, leastConsumption, float64(h.TerminalPeriods)
-	if left := end.Savings - h.Allowance.penalty(s); left >= 0 {
+	left := end.Savings - h.Allowance.penalty(s)
+	if left >= 0 {
 		money := h.incomes[h.periods][s.Children][s.Home.location()][0][0] - h.rent(at, s.Home)*number(h.TerminalRent) + left/years
 		consumption = max(consumption, money/h.consumptionPrice(s))
 	}
 	s.Home.Owned = s.Home.Owned && h.TerminalOwnership
-	annuity := 0.0
-	for range h.TerminalPeriods {
-		annuity = 1 + h.Beta*annuity
-	}
-	return annuity * h.curve(consumption) * h.tastes[end.Type][s.Children][s.Home.index()]
+	return h.terminalAnnuity() * h.curve(consumption) * h.tastes[end.Type][s.Children][s.Home.index()]
 }
+
+// terminalAnnuity sums the discount factors of the periods after 45.
+func (p *Params) terminalAnnuity() (annuity float64) {
+	for range p.TerminalPeriods {
+		annuity = 1 + p.Beta*annuity
+	}
+	return annuity
+}
+
+func (p *Params) discount(t int) float64       { return math.Pow(p.Beta, float64(t)) }
+func (p *Params) marketDiscount(t int) float64 { return math.Pow(p.grossReturn(), -float64(t)) }
 
 func (p *Params) grossReturn() float64 { return math.Pow(1+p.Interest, yearsPerPeriod) }
 
@@ -221,7 +235,7 @@ func (h *household) model(at prices) lifecycle.DiscreteModel[status, choice] {
 		Discount:     h.Beta,
 		Statuses:     h.statuses,
 		Types:        pick(h.old, 1, len(desiredShares)),
-		ShockChances: h.jobTransitions(),
+		ShockChances: h.jobs,
 		Savings:      h.grid,
 		Return:       h.grossReturn(),
 		Choices:      func(t int, s status) []choice { return h.menus[t][s] },
@@ -242,5 +256,8 @@ func (h *household) model(at prices) lifecycle.DiscreteModel[status, choice] {
 }
 
 func (h *household) solve(ctx context.Context, at prices) (*policy, error) {
+	if h.Reading == cleared {
+		return nil, errNeedsPrintedModel
+	}
 	return lifecycle.SolveDiscrete(ctx, h.model(at), lifecycle.DiscreteSettings{FirstValuesOnly: true})
 }

@@ -111,7 +111,8 @@ func slicesAround(ctx context.Context, p Params) (momentSlices, error) {
 	return run.Memo(ctx, "szabo/slices", scenarios[0].economy(p), func(ctx context.Context) (s momentSlices, err error) {
 		bar := show.Progress("Varying each preference parameter", len(estimatedNames))
 		defer bar.Done()
-		if s.Centre, err = modelMoments(ctx, p); err != nil {
+		s.Centre, err = modelMoments(ctx, p)
+		if err != nil {
 			return s, err
 		}
 		for i := range estimatedNames {

@@ -12,6 +12,9 @@ type simulatedMean struct {
 
 func (n simulatedMean) se() float64 {
 	sum, runs := 0.0, float64(len(n.errors))
+	if runs == 1 { // an exact distribution
+		return 0
+	}
 	for _, e := range n.errors {
 		sum += e * e
 	}
@@ -56,7 +59,8 @@ func meanOfRuns(values []float64) simulatedMean {
 func (o *outcome) sums(chosen func(*family) bool, measure func(*family) float64) []float64 {
 	sums := make([]float64, len(o.Markets))
 	for i := range o.Families {
-		if f := &o.Families[i]; chosen(f) {
+		f := &o.Families[i]
+		if chosen(f) {
 			sums[f.Run] += measure(f)
 		}
 	}

@@ -40,7 +40,7 @@ func (sol *Solution) observed() *frame.Frame {
 	}
 	const both = "allowance_low_rate"
 	rise := (sol.under(both).peakRise(sol.outcomes[0], 0).mean + sol.under(both).peakRise(sol.outcomes[0], 1).mean) / 2
-	table.Add("Our solution of its model", rise, sol.change(both, firstCohortOf(everyone), children).mean, sol.gain(both, everyone))
+	table.Add(pick(sol.exact(), "Our repair of its model", "Our solution of its model"), rise, sol.change(both, firstCohortOf(everyone), children).mean, sol.gain(both, everyone))
 	return table.Frame().Decimals(0).Decimals(2, "fertility_change").
 		Noted("Countries: real house prices and the total fertility rate. Predictions: the allowance with the low rate, on completed fertility and on prices within six years " +
 			"(ours is the mean of the two locations' peaks). " + describesOnly + carried.Credit(series))

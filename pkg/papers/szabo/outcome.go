@@ -12,6 +12,7 @@ type clearing struct {
 	Prices prices
 	Excess [2]float64 // m² of demand beyond supply
 	AtEdge [2]bool
+	Supply [2]float64 // m²: new building, or under the reading cleared the whole stock
 }
 
 // census is by education, desired children and period.

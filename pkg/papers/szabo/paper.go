@@ -12,7 +12,7 @@ import (
 // Paper describes the replication to the command line, sweeps and the site.
 var Paper = describe(Solve)
 
-//go:embed model.go
+//go:embed model.go cleared_model.go cleared_market.go
 var code embed.FS
 
 type solver func(context.Context, Params) (*Solution, error)
@@ -39,6 +39,7 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "T8", Title: "Table 8: size and location of homes, by number of children", Make: marketTable((*Solution).table8)},
 			{Name: "sorting_errors", Title: "Tables 6 and 8 with Monte Carlo errors", Make: marketTable((*Solution).sortingErrors)},
 			{Name: "prices", Title: "House prices over time", Make: marketTable((*Solution).pricePaths)},
+			{Name: "clearing", Title: "Prices and excess demand in every market", Make: marketTable((*Solution).clearingTable)},
 			{Name: "timing", Title: "Earlier births or more births?", Make: marketTable((*Solution).timing)},
 			{Name: "welfare", Title: "Welfare and consumption, by education", Make: marketTable((*Solution).welfare)},
 			{Name: "fixed_prices", Title: "Completed fertility at the estimation prices", Make: fixedPriceChildren},
@@ -55,6 +56,12 @@ func describe(solve solver) *paper.Spec[Params] {
 			{Name: "loss_slices", Title: "The loss along each parameter (synthetic targets)", Make: lossSlices},
 			{Name: "recovery", Title: "How near each search comes to the truth (synthetic data)", Make: recovery},
 			{Name: "recovery_recorded", Title: "How near each search comes to the truth (synthetic data, stored)", Make: recorded("recovery", captionRecovery)},
+			{Name: "refit", Title: "The tastes of the reading cleared, fitted again", Make: underCleared(refit)},
+			{Name: "refit_baseline", Title: "The baseline of the reading cleared, fitted to Tables 6 to 8", Make: underCleared(refitBaseline)},
+			{Name: "steps", Title: "From the printed model to markets that clear", Make: underCleared(clearingSteps)},
+			{Name: "steps_recorded", Title: "From the printed model to markets that clear (stored)", Make: underCleared(recorded("steps", captionSteps))},
+			{Name: "cleared", Title: "The allowance and the low rate once markets clear", Make: underCleared(clearedStudy)},
+			{Name: "cleared_recorded", Title: "The allowance and the low rate once markets clear (stored)", Make: underCleared(recorded("cleared", captionCleared))},
 			{Name: "supply_calibration", Title: "New supply that brings mean prices to their targets", Make: calibrateSupply},
 		},
 		Figures: []paper.Figure[Params]{

@@ -7,14 +7,15 @@ import (
 // Params are the model's parameters. Money is in thousands of forints (kHUF) and
 // a period is two years.
 type Params struct {
-	Reading string `param:"reading,preset" choices:"as_written_fitted|mended|mended_fitted|literal|printed|calibrated" meaning:"a preset for the points that the paper leaves open; the last three are other names of the first three"`
+	Reading string `param:"reading,preset" choices:"as_written_fitted|mended|mended_fitted|cleared|literal|printed|calibrated" meaning:"a preset for the points that the paper leaves open; the last three are other names of the first three"`
 
 	Tastes
-	Search string `param:"search" choices:"trust_simplex|coordinate" meaning:"how estimation searches: a trust region and then a simplex, or the paper's one parameter at a time"`
+	Search string `param:"search" choices:"trust_simplex|coordinate" meaning:"how estimation searches: a trust region and then Nelder-Mead, or the paper's one parameter at a time"`
 
 	Budget
 	Guesses
 	Market
+	Clearing `plain:"added"`
 	Policies
 
 	Man   Mincer `prefix:"wage_male_"`
@@ -39,7 +40,7 @@ type Tastes struct {
 	Ownership    float64 `param:"w_o" range:"[-4,4]" meaning:"taste for owning"`
 }
 
-// Budget holds the prices and rules that the paper states.
+// Budget holds the prices and constraints that the paper states.
 type Budget struct {
 	Interest         float64 `param:"interest" range:"[0,0.2]" unit:"per year" meaning:"interest on savings and mortgages"`
 	DownPayment      float64 `param:"down_payment" range:"[0,1]" unit:"share of price" meaning:"least equity in a mortgaged home"`
@@ -48,7 +49,7 @@ type Budget struct {
 	Tax              float64 `param:"tax" range:"[0,0.8]" unit:"share of wage" meaning:"income tax and contributions"`
 	ConsumptionPrice float64 `param:"p_c" range:"[100,5000]" unit:"kHUF per period" meaning:"price of a couple's subsistence consumption"`
 	JoblessPay       float64 `param:"w_min" range:"[0,3000]" unit:"kHUF per year" meaning:"gross income when out of work"`
-	UnemploymentLow  float64 `param:"unemployment_low" range:"[0,0.5]" unit:"per period" meaning:"chance of a spell out of work, without a degree"`
+	UnemploymentLow  float64 `param:"unemployment_low" range:"[0,0.5]" unit:"per period" meaning:"probability of a spell out of work, without a degree"`
 	UnemploymentHigh float64 `param:"unemployment_high" range:"[0,0.5]" unit:"per period" meaning:"the same, with a degree"`
 }
 
@@ -58,7 +59,7 @@ type Guesses struct {
 	ChildBenefit       float64 `param:"child_benefit" range:"[0,5000]" unit:"kHUF per child and period" meaning:"benefit beyond the statutory one (fitted)"`
 	StatutoryBenefit   bool    `param:"statutory_benefit" meaning:"pay Hungary's statutory family allowance"`
 	BirthCost          float64 `param:"birth_cost" range:"[0,5000]" unit:"kHUF" meaning:"cost of trying for a child"`
-	InfertilityScale   float64 `param:"infertility_scale" range:"[0,5]" meaning:"multiplies the chance that a try fails, 10 to 17% by age"`
+	InfertilityScale   float64 `param:"infertility_scale" range:"[0,5]" meaning:"multiplies the probability that a try fails, 10 to 17% by age"`
 	InfertilityDegree  float64 `param:"infertility_degree" range:"[0,3]" plain:"added=1" meaning:"multiplies it again for women with a degree; the paper's rates by education are not printed"`
 	JoblessPersistence float64 `param:"unemployment_persistence" range:"[0,0.95]" plain:"added" meaning:"autocorrelation of being out of work, from one period to the next; the paper's is not printed"`
 	UtilityShift       float64 `param:"utility_shift" range:"[0,1]" meaning:"taken from consumption inside utility: 1 as printed, 0 keeps utility positive"`
@@ -72,7 +73,7 @@ type Guesses struct {
 	OldIncome          float64 `param:"old_income" range:"[0.1,2]" unit:"share of the young's" meaning:"income of old households"`
 	OldMayBuy          bool    `param:"old_may_buy" meaning:"old households may buy as well as sell"`
 	Demand             string  `param:"demand" choices:"occupied|owned" meaning:"the floor space that the market counts"`
-	SavingsPoints      int     `param:"savings_points" range:"[5,81]" meaning:"points of the savings grid"`
+	SavingsPoints      int     `param:"savings_points" range:"[5,81]" meaning:"points of the savings grid; reading=cleared gives the poorest couples three times as many"`
 }
 
 // Market holds supply, the grids of prices and the size of the simulation.
@@ -85,6 +86,14 @@ type Market struct {
 	PriceRural    float64 `param:"price_rural" range:"[25,1500]" unit:"kHUF per m²" meaning:"rural price in estimation and in fixed-price tables"`
 	Runs          int     `param:"runs" range:"[2,1000]" meaning:"simulated histories of the market"`
 	Households    int     `param:"households" range:"[20,1000]" meaning:"households in each young cohort and among the old"`
+}
+
+// Clearing holds what the reading cleared adds. It is zero under the others.
+type Clearing struct {
+	TasteShocks      float64 `param:"taste_shocks" range:"[0,10]" unit:"utility" meaning:"scale of the shocks to each option (reading=cleared)"`
+	SupplyElasticity float64 `param:"supply_elasticity" range:"[0,10]" meaning:"of the floor space on offer to its price (reading=cleared)"`
+	DebtService      float64 `param:"debt_service" range:"[0,0.95]" unit:"share of pay when out of work" meaning:"the most that a couple is deemed able to spend on repaying by 45 (reading=cleared)"`
+	Foresight        bool    `param:"foresight" meaning:"couples foresee prices; false has them expect today's to last (reading=cleared)"`
 }
 
 // Policies say what the scenarios change; the baseline uses none of them.
@@ -127,12 +136,21 @@ type Entrants struct {
 	Children float64 `param:"children" range:"[0,3]" meaning:"mean number of children at 25"`
 }
 
+var (
+	printedTastes = Tastes{Beta: 1 / 1.1025, GammaLow: 1.4140, GammaHigh: 1.6524, ChildrenLow: 0.8790, ChildrenHigh: 0.5394,
+		Crowding: 0.9330, Distance: -1.0790, Ownership: 1.0522}
+
+	// refittedTastes keep the printed patience, risk aversion and taste for owning, of which
+	// the baseline columns say little. The table "refit" finds the rest.
+	refittedTastes = Tastes{Beta: 1 / 1.1025, GammaLow: 1.4140, GammaHigh: 1.6524, ChildrenLow: 0.879, ChildrenHigh: 0.903,
+		Crowding: 1.379, Distance: 0.088, Ownership: 1.0522}
+)
+
 // Defaults returns the paper's parameters under the reading as_written_fitted.
 func Defaults() Params {
 	return Params{
 		Search: "trust_simplex",
-		Tastes: Tastes{Beta: 1 / 1.1025, GammaLow: 1.4140, GammaHigh: 1.6524, ChildrenLow: 0.8790, ChildrenHigh: 0.5394,
-			Crowding: 0.9330, Distance: -1.0790, Ownership: 1.0522},
+		Tastes: printedTastes,
 		Budget: Budget{Interest: 0.05, DownPayment: 0.5, Rent: 0.05, MovingCost: 0.1, Tax: 0.42, JoblessPay: 960,
 			UnemploymentLow: 0.09, UnemploymentHigh: 0.03},
 		Guesses: Guesses{InfertilityScale: 1, InfertilityDegree: 1, UtilityShift: 1, TerminalOwnership: true, SavingsPoints: 21},
@@ -155,8 +173,15 @@ func Defaults() Params {
 //   - as_written_fitted (or literal) keeps the printed equations, and fits the two unstated costs of children.
 //   - mended (or printed) corrects the equations' evident slips, and fits nothing.
 //   - mended_fitted (or calibrated) is mended, with four constants fitted to the baseline.
+//   - cleared is mended, with the changes that let its markets clear, and tastes fitted anew.
 func (p Params) WithReading(reading string) Params {
 	p.Reading, p.ConsumptionPrice, p.LowLow.Children, p.OldIncome = reading, 1552.5, 1.15, 1
+	if p.Clearing != (Clearing{}) { // the refitted tastes belong to that reading alone
+		p.Tastes, p.Clearing = printedTastes, Clearing{}
+	}
+	if reading == cleared {
+		p.Tastes, p.Clearing = refittedTastes, Clearing{TasteShocks: 0.2, SupplyElasticity: 0.3, DebtService: 0.9}
+	}
 	if p.reading() == asWrittenFitted {
 		p.ChildBenefit, p.StatutoryBenefit, p.BirthCost = 1700, false, 1400
 		p.Experience, p.JoblessShare, p.MovingCostOn = "min", 0.5, "origin"
@@ -178,6 +203,7 @@ const (
 	asWrittenFitted = "as_written_fitted"
 	mended          = "mended"
 	mendedFitted    = "mended_fitted"
+	cleared         = "cleared"
 )
 
 // reading is the name that says what Reading does. Saved work and programs use the other names, so Reading may hold either.

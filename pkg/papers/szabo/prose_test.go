@@ -77,8 +77,9 @@ func checkPages(t *testing.T, scorecard *frame.Frame) {
 	pages.Says("`p_c` | %.1f | %.1f | **%.0f**", p.ConsumptionPrice, mend.ConsumptionPrice, refit.ConsumptionPrice)
 	pages.Says("`low_low_children` | %.2f | %.2f | **%.1f**", p.LowLow.Children, mend.LowLow.Children, refit.LowLow.Children)
 	pages.Says("`old_may_buy` | %.0f, yes | %.0f, no | **%.1f**, no", p.OldIncome, mend.OldIncome, refit.OldIncome)
-	pages.Says("%.2f times subsistence", leastConsumption)
+	pages.Says("consumes %.2f times subsistence", leastConsumption)
 	pages.Says("Table 7 has it rise by %.1f%", printedRichGain)
+	checkClearedProse(t, pages)
 	pages.Quotes(
 		"10 million forints",
 		"16 types",
@@ -90,4 +91,51 @@ func checkPages(t *testing.T, scorecard *frame.Frame) {
 		"aged 25 and 26",
 		"at most 5,000",
 	)
+}
+
+// checkClearedProse holds the numbers of the reading cleared to its stored tables, which TestLongEveryMarketClears holds to the model.
+func checkClearedProse(t *testing.T, pages *scoretest.Prose) {
+	p := clearedWith()
+	study, steps := testenv.Must(Table(t.Context(), p, "cleared_recorded")), testenv.Must(Table(t.Context(), p, "steps_recorded"))
+	read := func(table *frame.Frame, key string, columns ...string) (numbers []float64) {
+		for _, column := range columns {
+			numbers = append(numbers, testenv.Must(table.Value(key, column)))
+		}
+		return numbers
+	}
+	under := func(scenario string) *frame.Frame { return study.Where("scenario", scenario) }
+	allowance := under("allowance")
+
+	pages.Says("the allowance raises births by %.1f%, central prices by %.0f% and rural prices by %.0f%", read(allowance, staticCase, "gain_pct", "central_pct", "rural_pct")...)
+	leastGain, mostGain := scoretest.Range(allowance, "gain_pct")
+	pages.Says("our gain in births runs from %.1f to %.1f%", leastGain, mostGain)
+	for scenario, label := range map[string]string{"allowance": "Allowance", "low_rate": "Low rate", "allowance_low_rate": "Both"} {
+		for name, expectations := range map[string]string{fixedPricesCase: "prices held fixed", staticCase: "static", foresightCase: "foresight"} {
+			pages.Says("| "+label+" | "+expectations+" | %+.1f | %+.1f | %+.1f | %+.1f | %+.1f |",
+				read(under(scenario), name, "gain_pct", "central_pct", "rural_pct", "poor_large_pp", "poor_owners_pp")...)
+		}
+	}
+	for _, name := range otherCases {
+		pages.Says("| `"+name+"` | %+.1f | %+.1f | %+.1f |", read(allowance, name, "gain_pct", "rural_pct", "poor_large_pp")...)
+	}
+	pages.Says("An extra birth costs %.0f million forints", read(allowance, staticCase, "cost_per_birth")[0]/1000)
+	pages.Says("fixed supply, rural prices rise by %.0f%", read(allowance, "supply_elasticity=0", "rural_pct")...)
+
+	const children, fixed, market, gap = "children", "gain_fixed_prices_pct", "gain_allowance_pct", "largest_gap_pct"
+	step := testenv.Must(steps.Texts("step"))
+	pages.Says("the reading `mended` | %.2f | %.1f | %.1f | %.0f |", read(steps, step[0], children, fixed, market, gap)...)
+	pages.Says("`utility_shift=0` | %.2f | %.1f | %.1f | %.0f |", read(steps, step[1], children, fixed, market, gap)...)
+	pages.Says("at the printed tastes | %.2f | %.1f |", read(steps, step[2], children, fixed)...)
+	pages.Says("Tastes fitted anew | %.2f | %.1f |", read(steps, step[3], children, fixed)...)
+	pages.Says("the paper's prices | | | | %.0f |", read(steps, step[4], gap)...)
+	pages.Says("A root finder | | | %.1f | %.3f |", read(steps, step[5], market, gap)...)
+
+	pages.Says("`w_n_low` %.3f, `w_n_high` %.3f, `w_h` %.3f and `w_l` %.3f", p.ChildrenLow, p.ChildrenHigh, p.Crowding, p.Distance)
+	pages.Says("`taste_shocks` %.1f, `supply_elasticity` %.1f and `debt_service` %.1f", p.TasteShocks, p.SupplyElasticity, p.DebtService)
+	pages.Says("sum to %.3f, and to %.3f at a second", read(allowance, staticCase, "baseline_loss")[0], read(allowance, secondFit, "baseline_loss")[0])
+	targets := testenv.Must(Table(t.Context(), p, "refit_baseline"))
+	flats := read(targets, "low_low_small_central", "computed", "printed")
+	pages.Says("Only %.1f% of the poor live in small central flats, where Table 6 has %.0f%", 100*flats[0], 100*flats[1])
+	pages.Says("the poor consume %.2f times", testenv.Must(fixedOutcome(t.Context(), p, scenarios[0])).mean(firstCohortOf(lowLow), consumption).mean)
+	pages.Quotes("within 0.01% of", "under 41")
 }

@@ -35,7 +35,8 @@ func recovery(ctx context.Context, p Params) (*frame.Frame, error) {
 		}{{"exact moments, start A", exact, 1}, {"exact moments, start B", exact, -1}, {"survey, start A", sampled, 1}} {
 			start := p.displaced(c.direction)
 			for _, start.Search = range []string{"coordinate", "trust_simplex"} {
-				if fit, err = fitTastes(ctx, start, c.data, paper.Estimation{}); err != nil {
+				fit, err = fitTastes(ctx, start, c.data, paper.Estimation{})
+				if err != nil {
 					return nil, fmt.Errorf("%s, search %s: %w", c.name, start.Search, err)
 				}
 				loss, err := fit.Statistic("loss")
@@ -55,10 +56,12 @@ func syntheticTargets(ctx context.Context, p Params) (exact, sampled *estimate.M
 	if err != nil {
 		return nil, nil, err
 	}
-	if survey, _, err = cleanSurvey(survey); err != nil {
+	survey, _, err = cleanSurvey(survey)
+	if err != nil {
 		return nil, nil, err
 	}
-	if sampled, err = surveyMoments(survey, p.reportPeriod()); err != nil {
+	sampled, err = surveyMoments(survey, p.reportPeriod())
+	if err != nil {
 		return nil, nil, err
 	}
 	moments, err := modelMoments(ctx, p)

@@ -3,6 +3,7 @@ package szabo
 import (
 	"context"
 	_ "embed"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -83,6 +84,9 @@ func variedHeadline(ctx context.Context, p Params, variation string) ([]any, err
 }
 
 func robustness(ctx context.Context, p Params) (*frame.Frame, error) {
+	if p.Reading == cleared {
+		return nil, errors.New("this varies the paper's own model; under reading=cleared ask for the table cleared")
+	}
 	for _, variation := range variations {
 		if _, _, err := vary(ctx, p, variation); err != nil {
 			return nil, fmt.Errorf("variation %s: %w", variation, err)

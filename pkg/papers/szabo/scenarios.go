@@ -49,7 +49,7 @@ func chooseScenarios(names ...string) ([]scenario, error) {
 // are erased, so that equal economies share a memo.
 func (s scenario) economy(p Params) Params {
 	policies := p.Policies
-	p.Policies, p.Reading, p.Search = Policies{}, "", ""
+	p.Policies, p.Reading, p.Search = Policies{}, pick(p.Reading == cleared, cleared, ""), ""
 	if s.allowance {
 		p.Allowance = policies.Allowance
 	}

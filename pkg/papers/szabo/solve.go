@@ -2,6 +2,7 @@ package szabo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,7 +13,7 @@ import (
 	"github.com/hearth-econ/hearth/pkg/show"
 )
 
-// Solution holds the simulated market under the baseline and other scenarios.
+// Solution holds the market under the baseline and other scenarios.
 type Solution struct {
 	params    Params
 	scenarios []scenario // the baseline first
@@ -20,10 +21,11 @@ type Solution struct {
 }
 
 // Solve solves and simulates the paper's six scenarios on common random numbers.
+// Under the reading cleared it finds their equilibria, with no sampling.
 func Solve(ctx context.Context, p Params) (*Solution, error) { return SolveScenarios(ctx, p) }
 
 // SolveScenarios is [Solve] for the baseline and the named [Scenarios] alone.
-// Each is memoised by itself, so changing a policy does not solve the baseline again.
+// Each is memoised by itself, and in the paper's own market changing a policy does not solve the baseline again.
 func SolveScenarios(ctx context.Context, p Params, names ...string) (*Solution, error) {
 	if err := p.check(); err != nil {
 		return nil, err
@@ -32,24 +34,28 @@ func SolveScenarios(ctx context.Context, p Params, names ...string) (*Solution, 
 	if err != nil {
 		return nil, err
 	}
+	if p.Reading == cleared {
+		return solveCleared(ctx, p, chosen)
+	}
 	sol := &Solution{params: p, scenarios: chosen, outcomes: make([]*outcome, len(chosen))}
 	bar := show.Progress("Solving the housing market's scenarios", len(chosen))
 	defer bar.Done()
 	// Supply does not enter households' problems, so scenarios that differ only in it share their policy functions.
 	for _, s := range chosen {
-		var t *housingMarket
+		var market *housingMarket
 		for j, twin := range chosen {
 			if sol.outcomes[j] != nil || twin.households(p) != s.households(p) {
 				continue
 			}
 			economy := twin.economy(p)
 			sol.outcomes[j], err = run.Memo(ctx, "szabo/market", economy, func(ctx context.Context) (_ *outcome, err error) {
-				if t == nil {
-					if t, err = solveMarket(ctx, economy); err != nil {
+				if market == nil {
+					market, err = solveMarket(ctx, economy)
+					if err != nil {
 						return nil, err
 					}
 				}
-				return t.simulate(ctx, [2]float64{economy.SupplyCentral, economy.SupplyRural}, nil)
+				return market.simulate(ctx, [2]float64{economy.SupplyCentral, economy.SupplyRural}, nil)
 			})
 			if err != nil {
 				return nil, fmt.Errorf("scenario %s: %w", twin.name, err)
@@ -65,7 +71,8 @@ func (p *Params) check() error {
 	if err := p.validate(); err != nil {
 		return err
 	}
-	if size := p.PricePoints * p.PricePoints * p.SavingsPoints; size > mostGridPoints {
+	size := p.PricePoints * p.PricePoints * p.SavingsPoints
+	if size > mostGridPoints && p.Reading != cleared {
 		return fmt.Errorf("price_points² × savings_points is %d and the limit is %d, set by memory; lower one of them", size, mostGridPoints)
 	}
 	return nil
@@ -75,7 +82,11 @@ func (p *Params) validate() error {
 	if err := param.Validate(*p); err != nil {
 		return err
 	}
-	if worst := p.InfertilityScale * p.InfertilityDegree * slices.Max(miscarriage[:]); worst > 1 {
+	if p.Reading != cleared && p.Clearing != (Clearing{}) {
+		return errors.New("taste_shocks, supply_elasticity, debt_service and foresight belong to the reading whose markets clear; add --set reading=cleared")
+	}
+	worst := p.InfertilityScale * p.InfertilityDegree * slices.Max(miscarriage[:])
+	if worst > 1 {
 		return fmt.Errorf("a try for a child would fail with probability %.2f; lower infertility_scale or infertility_degree", worst)
 	}
 	return nil
@@ -99,7 +110,7 @@ func (sol *Solution) Accuracy(context.Context) (*frame.Frame, error) {
 	}
 	return table.Frame().Decimals(3).Decimals(0, "gap_central_m2", "gap_rural_m2", "largest_gap_m2", "new_supply_m2").
 		Titled("Accuracy").Noted("Gaps are absolute excess demand in a period, on average and at worst, beside new supply in both locations. " +
-		"Shares are of prices, then of the first cohort's decisions, and last of its households. Policy functions are exact on the savings grid.").
+		"Shares are of prices, then of the first cohort's decisions, and last of its households.").
 		Warned(sol.doubts()...), nil
 }
 
@@ -131,15 +142,22 @@ func (sol *Solution) Effects() *frame.Frame {
 	}
 	effects := table.Frame().Decimals(3).Decimals(0, "cost").Digits(2, "cost_per_birth", "cost_per_birth_se").
 		Decimals(1, "gain_pct", "gain_pct_se", "second_cohort_gain_pct", "central_pct", "central_pct_se", "rural_pct", "rural_pct_se")
-	return withErrors(effects).Titled("Effects of each scenario on the first cohort").
-		Noted("Monte Carlo errors of paired runs in brackets. Prices are the peak rise over the baseline in years 0 to 6. " +
+	return sol.withErrors(effects).Titled("Effects of each scenario on the first cohort").
+		Noted(pick(sol.exact(), sol.params.clearedNote(), "Monte Carlo errors of paired runs in brackets.") + " Prices are the peak rise over the baseline in years 0 to 6. " +
 			"Cost is grants less repayments in kHUF, discounted to age 25, per household and per extra birth.").Warned(sol.doubts()...)
 }
 
-// withErrors shows each column NAME_se in brackets under NAME.
-func withErrors(table *frame.Frame) *frame.Frame {
+// exact reports whether the outcomes come from exact distributions, and so have no Monte Carlo error.
+func (sol *Solution) exact() bool { return sol.params.Reading == cleared }
+
+// withErrors shows each column NAME_se in brackets under NAME, or drops it if there is no sampling.
+func (sol *Solution) withErrors(table *frame.Frame) *frame.Frame {
 	for _, name := range table.Names() {
-		if table.Has(name + "_se") {
+		switch {
+		case !table.Has(name + "_se"):
+		case sol.exact():
+			table = table.Drop(name + "_se")
+		default:
 			table = table.StandardErrors(name, name+"_se")
 		}
 	}

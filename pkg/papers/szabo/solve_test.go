@@ -112,7 +112,7 @@ func TestEveryExhibitIsMade(t *testing.T) {
 	withoutMarket := []string{"fixed_prices", "fixed_price_effects", "omitted_constants", "savings_grids", "moments", "observed_series"}
 	for _, table := range spec.Tables {
 		// The slow tables have tests of their own, and figures 10 and 11 draw the last two.
-		if slices.Contains([]string{"robustness", "robustness_recorded", "recovery", "recovery_recorded", "sensitivity", "loss_slices"}, table.Name) {
+		if slices.Contains([]string{"robustness", "robustness_recorded", "recovery", "recovery_recorded", "sensitivity", "loss_slices"}, table.Name) || slices.Contains(clearedTables, table.Name) {
 			continue
 		}
 		if made, err := spec.Table(t.Context(), p, table.Name); err != nil || made.Len() == 0 {

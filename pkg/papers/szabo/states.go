@@ -114,7 +114,8 @@ func savingsGrid(e education, points int) []float64 {
 	debts := (points - 1) / 2
 	grid := make([]float64, points)
 	for i := range grid {
-		if step := float64(i - debts); step < 0 {
+		step := float64(i - debts)
+		if step < 0 {
 			grid[i] = scale * mostDebt * step / float64(debts)
 		} else {
 			grid[i] = scale * mostWealth * math.Pow(step/float64(points-1-debts), 1.5)
@@ -144,7 +145,7 @@ func (h *household) start() population {
 				s := state{Status: status{Children: int8(children), Home: dwelling}, Type: desired}
 				both := share * wish * ways * math.Pow(q, n) * math.Pow(1-q, mostChildren-n)
 				all = withShare(all, s, both*debtFree)
-				s.Savings = h.nearestSavings(-debt)
+				s.Savings = pick(h.Reading == cleared, -debt, h.nearestSavings(-debt))
 				all = withShare(all, s, both*mortgaged)
 			}
 		}

@@ -2,6 +2,7 @@ package szabo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -12,17 +13,20 @@ import (
 // calibrateSupply is the paper's second step: given tastes, it chooses new supply
 // so that the baseline's prices average the estimation prices.
 func calibrateSupply(ctx context.Context, p Params) (*frame.Frame, error) {
+	if p.Reading == cleared {
+		return nil, errors.New("reading=cleared sets the stock to the baseline's demand, so there is no supply to calibrate; the table clearing shows its markets")
+	}
 	if err := p.check(); err != nil {
 		return nil, err
 	}
 	economy := scenarios[0].economy(p)
 	return run.Memo(ctx, "szabo/supply", economy, func(ctx context.Context) (*frame.Frame, error) {
-		t, err := solveMarket(ctx, economy)
+		market, err := solveMarket(ctx, economy)
 		if err != nil {
 			return nil, err
 		}
 		misses := func(ctx context.Context, alpha []float64) ([]float64, error) {
-			o, err := t.simulate(ctx, [2]float64(alpha), nil)
+			o, err := market.simulate(ctx, [2]float64(alpha), nil)
 			if err != nil {
 				return nil, err
 			}
@@ -34,7 +38,7 @@ func calibrateSupply(ctx context.Context, p Params) (*frame.Frame, error) {
 		if err != nil {
 			return nil, fmt.Errorf("calibrating supply: %w", err)
 		}
-		o, err := t.simulate(ctx, [2]float64(best.X), nil)
+		o, err := market.simulate(ctx, [2]float64(best.X), nil)
 		if err != nil {
 			return nil, err
 		}

@@ -62,7 +62,8 @@ func cleanSurvey(data *frame.Frame) (clean *frame.Frame, notes []string, err err
 	}
 	var used []string
 	for _, column := range households.Columns {
-		if name := column.Name; data.Has(name) {
+		name := column.Name
+		if data.Has(name) {
 			if err := checkColumn(data, name); err != nil {
 				return nil, nil, err
 			}
@@ -70,10 +71,12 @@ func cleanSurvey(data *frame.Frame) (clean *frame.Frame, notes []string, err err
 		}
 	}
 	clean = data.Select(used...).Complete(requiredColumns...)
-	if left := data.Len() - clean.Len(); left > 0 {
+	left := data.Len() - clean.Len()
+	if left > 0 {
 		notes = append(notes, fmt.Sprintf("%d rows with missing values are left out.", left))
 	}
-	if many := clean.Between("children", mostChildren+1, math.Inf(1)).Len(); many > 0 {
+	many := clean.Between("children", mostChildren+1, math.Inf(1)).Len()
+	if many > 0 {
 		notes = append(notes, fmt.Sprintf("%d couples with more than 3 children count as having 3.", many))
 	}
 	clean = clean.Derive("children", func(r frame.Row) float64 { return min(r.Number("children"), mostChildren) }).

@@ -58,8 +58,8 @@ func (sol *Solution) withoutErrors(table *frame.Frame) *frame.Frame {
 		}
 		table = table.Drop(s.name + "_se")
 	}
-	return table.Decimals(2).Noted(fmt.Sprintf("Shares of the first cohort at age %d. The largest Monte Carlo error is %.3f; the table sorting_errors has them all.",
-		ageAt(sol.params.reportPeriod()), largest))
+	note := fmt.Sprintf("The largest Monte Carlo error is %.3f; the table sorting_errors has them all.", largest)
+	return table.Decimals(2).Noted(fmt.Sprintf("Shares of the first cohort at age %d. %s", ageAt(sol.params.reportPeriod()), pick(sol.exact(), sol.params.clearedNote(), note)))
 }
 
 func (sol *Solution) sortingByEducation() *frame.Frame {
@@ -76,7 +76,7 @@ func (sol *Solution) table6() *frame.Frame { return sol.withoutErrors(sol.sortin
 func (sol *Solution) table8() *frame.Frame { return sol.withoutErrors(sol.sortingByChildren()) }
 
 func (sol *Solution) sortingErrors() *frame.Frame {
-	return withErrors(frame.Stack(sol.sortingByEducation(), sol.sortingByChildren()).Decimals(3))
+	return sol.withErrors(frame.Stack(sol.sortingByEducation(), sol.sortingByChildren()).Decimals(3))
 }
 
 func (sol *Solution) table7() *frame.Frame {
@@ -89,8 +89,8 @@ func (sol *Solution) table7() *frame.Frame {
 			return mean, math.Sqrt(variance / (n - 1))
 		})
 	}
-	return withErrors(table.Frame().Decimals(4)).Noted("Rows give the man's education, then the woman's. " +
-		"Standard errors treat households as independent, as the printed ones appear to; the table effects clusters by run.")
+	return sol.withErrors(table.Frame().Decimals(4)).Noted("Rows give the man's education, then the woman's. " +
+		pick(sol.exact(), sol.params.clearedNote(), "Standard errors treat households as independent, as the printed ones appear to; the table effects clusters by run."))
 }
 
 func (sol *Solution) pricePaths() *frame.Frame {
@@ -104,7 +104,7 @@ func (sol *Solution) pricePaths() *frame.Frame {
 			}
 		}
 	}
-	return withErrors(table.Frame().Decimals(1).Decimals(0, "year", "excess_demand_m2")).Noted("Mean over runs, in kHUF per m², and its change from the baseline.")
+	return sol.withErrors(table.Frame().Decimals(1).Decimals(0, "year", "excess_demand_m2")).Noted(pick(sol.exact(), "The price", "Mean over runs") + ", in kHUF per m², and its change from the baseline.")
 }
 
 // birthAge is the woman's mean age at the start of the periods in which she gives birth.
@@ -137,7 +137,7 @@ func (sol *Solution) timing() *frame.Frame {
 			table.Add(sol.scenarios[i+1].name, name, o.Census.birthAge(e)-base.Census.birthAge(e), extraBy(2), extraBy(5), extra.mean, extra.se())
 		})
 	}
-	return withErrors(table.Frame().Decimals(3)).Noted("Changes from the baseline: the woman's mean age at births after 25, in years, and children per household by her age.")
+	return sol.withErrors(table.Frame().Decimals(3)).Noted("Changes from the baseline: the woman's mean age at births after 25, in years, and children per household by her age.")
 }
 
 func (sol *Solution) welfare() *frame.Frame {
@@ -150,8 +150,8 @@ func (sol *Solution) welfare() *frame.Frame {
 			table.Add(sol.scenarios[i].name, name, u.mean, du.mean, du.se(), c.mean, dc.mean, dc.se())
 		})
 	}
-	return withErrors(table.Frame().Decimals(2)).Noted("Realised discounted utility, with the terminal value, and mean consumption in multiples of subsistence. " +
-		"Utility has no unit, and its level differs with risk aversion: compare within a group.")
+	return sol.withErrors(table.Frame().Decimals(2)).Noted("Realised discounted utility, with the terminal value, and mean consumption in multiples of subsistence. " +
+		"Utility has no unit, and its level differs with risk aversion: compare within a group." + pick(sol.exact(), " It leaves out the taste shocks.", ""))
 }
 
 func fixedPriceChildren(ctx context.Context, p Params) (*frame.Frame, error) {

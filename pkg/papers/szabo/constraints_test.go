@@ -32,8 +32,8 @@ func spent(h *household, at prices, t int, s state, c choice, saved float64) flo
 	return money / h.ConsumptionPrice / (1 + float64(s.Status.Children)/3)
 }
 
-// brokenRule names the first rule of section 3.1 that a plan breaks.
-func brokenRule(h *household, at prices, t int, s state, c choice, saved float64) string {
+// brokenConstraint names the first constraint of section 3.1 that a plan breaks.
+func brokenConstraint(h *household, at prices, t int, s state, c choice, saved float64) string {
 	now, a := s.Status, h.Allowance
 	switch moves := c.Home != now.Home; {
 	case spent(h, at, t, s, c, saved) < 1.01-1e-9:
@@ -68,13 +68,13 @@ func tree(h *household, t int, s state) (best float64, values map[wholePlan]floa
 	if t == h.periods {
 		return h.terminal(tinyPrices, s), nil
 	}
-	worth := func(c choice, saved, consumption float64) float64 {
+	valueOf := func(c choice, saved, consumption float64) float64 {
 		u := (math.Pow(consumption-h.UtilityShift, 1-h.GammaLow) - 1) / (1 - h.GammaLow) * h.taste(s.Type, s.Status)
-		for born, chance := range pick(c.Try, []float64{miscarriage[t], 1 - miscarriage[t]}, []float64{1}) {
-			for jobs, luck := range []float64{0.91 * 0.91, 0.09 * 0.91, 0.91 * 0.09, 0.09 * 0.09} {
+		for born, birthProbability := range pick(c.Try, []float64{miscarriage[t], 1 - miscarriage[t]}, []float64{1}) {
+			for jobs, jobProbability := range []float64{0.91 * 0.91, 0.09 * 0.91, 0.91 * 0.09, 0.09 * 0.09} {
 				next := status{s.Status.Children + int8(born), c.Home, s.Status.Claimed || c.Claim}
 				later, _ := tree(h, t+1, state{Status: next, Type: s.Type, Shock: jobs, Savings: saved})
-				u += h.Beta * chance * luck * later
+				u += h.Beta * birthProbability * jobProbability * later
 			}
 		}
 		return u
@@ -83,15 +83,15 @@ func tree(h *household, t int, s state) (best float64, values map[wholePlan]floa
 	ordinary := false
 	for i := range 4 * len(homes) {
 		for _, saved := range h.grid {
-			if c := (choice{i&1 != 0, homes[i/4], i&2 != 0}); brokenRule(h, tinyPrices, t, s, c, saved) == "" {
-				v := worth(c, saved, spent(h, tinyPrices, t, s, c, saved))
+			if c := (choice{i&1 != 0, homes[i/4], i&2 != 0}); brokenConstraint(h, tinyPrices, t, s, c, saved) == "" {
+				v := valueOf(c, saved, spent(h, tinyPrices, t, s, c, saved))
 				best, values[wholePlan{c, saved}], ordinary = max(best, v), v, ordinary || !c.Claim
 			}
 		}
 	}
 	if !ordinary { // nobody is made to take the allowance
 		stay := wholePlan{choice{Home: s.Status.Home}, min(s.Savings, 0)}
-		values[stay] = worth(stay.choice, stay.saved, 1.01)
+		values[stay] = valueOf(stay.choice, stay.saved, 1.01)
 		best = max(best, values[stay])
 	}
 	return best, values
@@ -126,7 +126,7 @@ func randomEconomy(seed int) Params {
 	return economyOf(p, "allowance")
 }
 
-func TestSimulatedHouseholdsKeepEveryRule(t *testing.T) {
+func TestSimulatedHouseholdsKeepEveryConstraint(t *testing.T) {
 	var decisions, stranded, claims, loans atomic.Int64
 	for seed := range 7 {
 		var broken atomic.Value
@@ -134,20 +134,20 @@ func TestSimulatedHouseholdsKeepEveryRule(t *testing.T) {
 			decisions.Add(1)
 			claims.Add(int64(count(d.Choice.Claim)))
 			loans.Add(int64(count(d.Saved < 0 && d.Savings >= 0)))
-			rule := brokenRule(h, at, d.Age, d.DiscreteState, d.Choice, d.Saved)
+			constraint := brokenConstraint(h, at, d.Age, d.DiscreteState, d.Choice, d.Saved)
 			if !d.Feasible {
 				stranded.Add(1)
-				rule = ""
+				constraint = ""
 				for _, c := range h.choices(d.Age, d.Status) {
 					for _, saved := range h.grid {
-						rule = pick(!c.Claim && brokenRule(h, at, d.Age, d.DiscreteState, c, saved) == "", "has a feasible plan but takes none", rule)
+						constraint = pick(!c.Claim && brokenConstraint(h, at, d.Age, d.DiscreteState, c, saved) == "", "has a feasible plan but takes none", constraint)
 					}
 				}
 			} else if !(math.Abs(d.Consumption-spent(h, at, d.Age, d.DiscreteState, d.Choice, d.Saved)) < 1e-9) {
-				rule = "breaks its budget"
+				constraint = "breaks its budget"
 			}
-			if rule != "" {
-				broken.Store(fmt.Sprintf("%+v %s", d, rule))
+			if constraint != "" {
+				broken.Store(fmt.Sprintf("%+v %s", d, constraint))
 			}
 		}))
 		if broken.Load() != nil {
@@ -155,7 +155,7 @@ func TestSimulatedHouseholdsKeepEveryRule(t *testing.T) {
 		}
 	}
 	if claims.Load() == 0 || loans.Load() == 0 {
-		t.Errorf("%d claims and %d new mortgages leave the rules untested", claims.Load(), loans.Load())
+		t.Errorf("%d claims and %d new mortgages leave the constraints untested", claims.Load(), loans.Load())
 	}
 	t.Logf("%d of %d decisions had no feasible choice", stranded.Load(), decisions.Load())
 }
@@ -175,8 +175,10 @@ func TestOptionalAllowanceLowersNoValue(t *testing.T) {
 				for i := range periods * jobStates * len(desiredShares) {
 					period, state := i/16, state{Status: s, Type: i & 3, Shock: i >> 2 & 3, Savings: savings}
 					gain := testenv.Must(after.Value(period, state)) - testenv.Must(before.Value(period, state))
-					if gains += count(gain > 1e-9); !(gain > -1e-9) {
-						if losses++; losses == 1 {
+					gains += count(gain > 1e-9)
+					if !(gain > -1e-9) {
+						losses++
+						if losses == 1 {
 							t.Errorf("seed %d at %v: %+v loses %v in period %d", seed, at, state, -gain, period)
 						}
 					}
