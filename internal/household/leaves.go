@@ -284,10 +284,13 @@ func (w *worker) fillLeaf(v *visit, b *branch, first, end int) error {
 	if f != nil {
 		return w.fillPicks(f, cash, b.offset)
 	}
-	if err := w.gather(nil, &s); err != nil {
-		return err
+	rule := w.ownRule(s.Block)
+	if rule == nil {
+		if err := w.gather(nil, &s); err != nil {
+			return err
+		}
+		rule = w.mix.Blend(&w.blended, stage.Policy)
 	}
-	rule := w.mix.Blend(&w.blended, stage.Policy)
 	w.rules.Locate(&w.places, rule, cash, b.offset)
 	// This is finish, for a vector. The smaller of two numbers is minus the larger of their negatives.
 	most, slack := l.Saved, l.Consumption

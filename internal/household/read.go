@@ -21,6 +21,19 @@ func (w *worker) ruleAt(f *family, block, cell int) (*stage.Rule, error) {
 	return nil, nil
 }
 
+// ownRule is a short cut for a model with no continuous state, whose rules need no mixing.
+// It is nil in any other model, and for a state that is ruled out or infeasible.
+func (w *worker) ownRule(block int) *stage.Rule {
+	if w.tabled() {
+		return nil
+	}
+	row := w.rules.rows.RowOf[block]
+	if row < 0 || !w.rules.saving[row].Feasible() {
+		return nil
+	}
+	return &w.rules.saving[row]
+}
+
 // gather sets the worker's mix to the rules around a state. A cubic gives way to a
 // line beside an infeasible state.
 func (w *worker) gather(f *family, s *State) error {
@@ -134,6 +147,9 @@ func (w *worker) target(o *Option) (*family, State) {
 // line is the value of an option as one rule, with the marginal value if the worker
 // wants it. It lasts until the next call.
 func (w *worker) line(o *Option) (*stage.Rule, error) {
+	if rule := w.ownRule(o.To.Block); rule != nil {
+		return rule, nil
+	}
 	f, s := w.target(o)
 	parts := stage.Value
 	if w.withMarginal {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/hearth-econ/hearth/internal/maths/broyden"
 	"github.com/hearth-econ/hearth/pkg/optimize"
+	"github.com/hearth-econ/hearth/pkg/run"
 )
 
 const (
@@ -65,19 +66,24 @@ type residents struct {
 func (all planners) demand(ctx context.Context, at prices, now *residents) (demand [2]float64, next *residents, err error) {
 	next = new(residents)
 	var space [len(educations)][terminalAge + 1][2]float64
-	err = all.each(ctx, func(ctx context.Context, e int, g *planner) (err error) {
+	err = all.each(ctx, func(ctx context.Context, e int, g *planner) error {
 		if err := g.expect(ctx, at, now.limits[e]); err != nil {
 			return err
 		}
-		young := &next.young[e]
-		young[0], next.limits[e] = g.problem.Entering(), g.borrowingLimits(at)
-		for age := range terminalAge {
-			young[age+1], err = g.advance(ctx, age, now.young[e][age])
-			if err != nil {
-				return err
-			}
-			space[e][age+1] = g.space(age+1, young[age+1])
+		next.young[e][0], next.limits[e] = g.problem.Entering(), g.borrowingLimits(at)
+		return nil
+	})
+	if err != nil {
+		return demand, nil, err
+	}
+	alone := run.WithWorkers(ctx, 1)
+	err = run.Each(ctx, len(all)*periods, func(_, i int) error {
+		e, age := i/periods, i%periods
+		mass, err := all[e].advance(alone, age, now.young[e][age])
+		if err != nil {
+			return fmt.Errorf("%s couples: %w", educations[e], err)
 		}
+		next.young[e][age+1], space[e][age+1] = mass, all[e].space(age+1, mass)
 		return nil
 	})
 	copy(next.kept[1:], now.kept[:])

@@ -28,7 +28,7 @@ func labels() map[string]string {
 		"reading=calibrated savings_points=41": "reading=" + mendedFitted + " savings_points=41",
 
 		"period": "Period", "excess_demand": "Excess demand (share of supply)", "step": "Step", "largest_gap_pct": "Largest excess demand (%)",
-		"baseline_loss": "Misses in the baseline", "computed": "Here", "printed": "Printed", "poor_gain_pct": "Births, no degree (%)", "poor_large_pp": "No degree, in large homes (points)", "poor_owners_pp": "No degree, owners (points)",
+		secondFit: "second fit of the tastes", "baseline_loss": "Misses in the baseline", "computed": "Here", "printed": "Printed", "poor_gain_pct": "Births, no degree (%)", "poor_large_pp": "No degree, in large homes (points)", "poor_owners_pp": "No degree, owners (points)",
 
 		"constant": "What is left out", "value": "Value", "source": "Source", "experiment": "Targets and search", "loss": "Loss", "country": "Country",
 		"case": "Case", "prices_pct": "House prices (%)", "fertility_change": "Fertility (children)", "fertility_pct": "Fertility (%)",

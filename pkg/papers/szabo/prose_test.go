@@ -118,6 +118,7 @@ func checkClearedProse(t *testing.T, pages *scoretest.Prose) {
 	for _, name := range otherCases {
 		pages.Says("| `"+name+"` | %+.1f | %+.1f | %+.1f |", read(allowance, name, "gain_pct", "rural_pct", "poor_large_pp")...)
 	}
+	pages.Says("births of the poor rise by %.1f%", read(allowance, staticCase, "poor_gain_pct")...)
 	pages.Says("An extra birth costs %.0f million forints", read(allowance, staticCase, "cost_per_birth")[0]/1000)
 	pages.Says("fixed supply, rural prices rise by %.0f%", read(allowance, "supply_elasticity=0", "rural_pct")...)
 
