@@ -43,21 +43,21 @@ func (c solverModel) Decode(s household.State) any {
 	return p.State
 }
 
-func (c *modelFront) Describe(age int, s household.State, chosen bool) string {
+func (f *modelFront) Describe(age int, s household.State, chosen bool) string {
 	var p place
 	if chosen {
-		c.heldAt(&p, age, &s)
+		f.heldAt(&p, age, &s)
 	} else {
-		c.arrivedAt(&p, age, &s)
+		f.arrivedAt(&p, age, &s)
 	}
 	return p.String()
 }
 
-func (c *modelFront) Terms(age int, s household.State, terms *household.Terms) error {
+func (f *modelFront) Terms(age int, s household.State, terms *household.Terms) error {
 	var p place
-	o := c.heldAt(&p, age, &s)
+	o := f.heldAt(&p, age, &s)
 	flow := utility.Flow{
-		Curve:  c.problem.Curve,
+		Curve:  f.problem.Curve,
 		Weight: valueOr(o.Weight, &p.State, 1), Price: valueOr(o.Price, &p.State, 1),
 		Services: valueOr(o.Services, &p.State, 1), Bonus: valueOr(o.Bonus, &p.State, 0),
 	}
@@ -70,13 +70,13 @@ func (c *modelFront) Terms(age int, s household.State, terms *household.Terms) e
 		return misbehaved("Bonus", flow.Bonus, &p.State, "finite")
 	}
 	if o.Services != nil {
-		flow.Bundle = c.bundle
+		flow.Bundle = f.bundle
 	}
 	if o.Composite != nil {
 		state := p.State
 		flow.Composite = func(consumption float64) float64 { return o.Composite(state, consumption) }
 	}
-	*terms = household.Terms{Flow: flow, Discount: c.model.Discount}
+	*terms = household.Terms{Flow: flow, Discount: f.model.Discount}
 	return nil
 }
 
@@ -97,14 +97,14 @@ func (c *compiledModel) canKeep(o *option, s *household.State) bool {
 	return x >= c.stocks[0] && x <= c.stocks[len(c.stocks)-1] || x != 0 && !o.bought
 }
 
-func (c *modelFront) Options(age, _ int, s household.State, options []household.Option) ([]household.Option, error) {
+func (f *modelFront) Options(age, _ int, s household.State, options []household.Option) ([]household.Option, error) {
 	var p place
-	c.arrivedAt(&p, age, &s)
+	f.arrivedAt(&p, age, &s)
 	arrived := p.Stock
-	for i := range c.options {
-		o := &c.options[i]
+	for i := range f.options {
+		o := &f.options[i]
 		p.Choice, p.Stock = o.Name, arrived
-		if o.from >= 0 && o.from != p.status || o.Keeps && !c.canKeep(o, &s) || o.Allowed != nil && !o.Allowed(p.State) {
+		if o.from >= 0 && o.from != p.status || o.Keeps && !f.canKeep(o, &s) || o.Allowed != nil && !o.Allowed(p.State) {
 			continue
 		}
 		probability, cost := valueOr(o.Chance, &p.State, 1), valueOr(o.Cost, &p.State, 0)
@@ -117,9 +117,9 @@ func (c *modelFront) Options(age, _ int, s household.State, options []household.
 		var picks *household.Picks
 		bonus := 0.0
 		if o.Then == "" {
-			cost += c.limit(o, &p.State)
+			cost += f.limit(o, &p.State)
 		} else {
-			picks, bonus = &c.picks[1+i*len(c.statuses)*len(c.chain.Values)+s.Block], valueOr(o.Bonus, &p.State, 0)
+			picks, bonus = &f.picks[1+i*len(f.statuses)*len(f.chain.Values)+s.Block], valueOr(o.Bonus, &p.State, 0)
 		}
 		switch {
 		case probability == 0 || math.IsInf(cost, 1):
@@ -132,23 +132,23 @@ func (c *modelFront) Options(age, _ int, s household.State, options []household.
 		}
 		options = append(options, household.Option{})
 		added := &options[len(options)-1]
-		added.Name, added.Index, added.To = o.Name, i, c.chosen(o, &p)
+		added.Name, added.Index, added.To = o.Name, i, f.chosen(o, &p)
 		added.Cost, added.Bonus, added.Unavailable, added.Picks = cost, bonus, 1-probability, picks
 	}
 	return options, nil
 }
 
 // Outlay is the cash that a household needs, before it can consume, to buy the stock of s.
-func (c *modelFront) Outlay(age, schedule int, s household.State) (float64, error) {
-	arrivals := uint32(len(c.statuses) * len(c.chain.Values))
-	o := &c.options[uint32(schedule-1)/arrivals]
+func (f *modelFront) Outlay(age, schedule int, s household.State) (float64, error) {
+	arrivals := uint32(len(f.statuses) * len(f.chain.Values))
+	o := &f.options[uint32(schedule-1)/arrivals]
 	s.Block = int(uint32(schedule-1) % arrivals)
 	var p place
-	c.arrivedAt(&p, age, &s)
+	f.arrivedAt(&p, age, &s)
 	p.Choice = o.Name
 	price := o.Purchase(p.State)
-	p.Choice, p.Status = o.Then, c.statuses[o.statusUnder(p.status)]
-	price += c.limit(o.acts, &p.State)
+	p.Choice, p.Status = o.Then, f.statuses[o.statusUnder(p.status)]
+	price += f.limit(o.acts, &p.State)
 	if math.IsNaN(price) || math.IsInf(price, -1) {
 		return 0, misbehaved("Purchase or Limit", price, &p.State, "a number, or +Inf for a stock that is not on offer")
 	}

@@ -27,7 +27,7 @@ func describe(solve solver) *paper.Spec[Params] {
 			Authors:  "Szabó (2022)",
 			Title:    "Housing and Fertility",
 			Question: "Does a large housing grant for families raise births, and who pays for it through house prices?",
-			Finding:  "The printed model does not give the printed results: its market does not clear, and its policy effects are hardly nearer to the paper's than no effect at all.",
+			Finding:  "The printed model does not give the printed results, and its market does not clear. In our repair of it, which clears, births rise about as much as the paper says, and house prices far less.",
 			Data:     "The Hungarian household and wage surveys are not public, so the model runs on the paper's printed parameters and estimation is shown on synthetic data. Observed prices are from the BIS, and fertility from Eurostat.",
 		},
 		Defaults: Defaults,
