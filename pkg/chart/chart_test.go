@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/chart"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/numeric"
@@ -133,5 +134,14 @@ func TestSlidersHoldEveryCombination(t *testing.T) {
 		if err := chart.Sliders(params{}, draw, slider).Err(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("want an error about %q, got %v", want, err)
 		}
+	}
+}
+
+func TestLongNamesUpTheSideAreWrapped(t *testing.T) {
+	const long = "households who rent a small flat in the centre of the capital"
+	bars := chart.Bars(frame.Build("who", "share").Add(long, 1).Add("others", 2).Frame(), "who", "share").Horizontal()
+	picture := testenv.Must(chart.Panels(bars, bars).SVG())
+	if strings.Contains(picture, long) || !strings.Contains(picture, ">households who rent") || !strings.Contains(picture, "capital<") {
+		t.Errorf("the name is not on several lines:\n%s", picture)
 	}
 }

@@ -37,6 +37,9 @@ func (p *plot) echartsOptions(l layout) map[string]any {
 		labels["interval"], labels["width"], labels["overflow"] = 0, l.labelWidth, "break"
 		labels["lineHeight"] = lineHeight
 	}
+	if labels := sideAxis["axisLabel"].(object); l.sideWidth > 0 {
+		labels["width"], labels["overflow"], labels["lineHeight"] = l.sideWidth, "break", lineHeight
+	}
 	baseAxis["splitLine"], sideAxis["splitLine"] = object{"show": p.horizontal}, object{"show": !side.isCategory}
 	baseAxis["axisLine"], sideAxis["axisLine"] = object{"show": true, "onZero": false}, object{"show": false, "onZero": false}
 	sideAxis["axisTick"].(object)["show"] = false

@@ -146,6 +146,7 @@ type layout struct {
 	sideGap, baseGap         float64 // from an axis to its title
 	slanted                  bool    // the labels along the base
 	labelWidth               float64 // to which category labels are wrapped
+	sideWidth                float64 // the same up the side; 0 if they fit
 }
 
 // axes returns the axis along the base and the one up the side.
@@ -156,12 +157,21 @@ func (p *plot) axes() (base, side *axis) {
 	return &p.x, &p.y
 }
 
+// widestSide is the largest share of a plot's width that the labels up its side may take.
+const widestSide = 0.42
+
 func (f *figure) layoutOf(p *plot) layout {
 	base, side := p.axes()
 	l := layout{width: figureWidth / float64(f.columns()), top: 24, right: 22}
 	inner := [...]float64{300, 220, 170}[f.columns()-1]
 	if side.isCategory && !side.numbered {
 		rowHeight := 20.0
+		if side.widestLabel() > widestSide*l.width {
+			l.sideWidth = widestSide * l.width
+			for _, name := range side.categories {
+				rowHeight = max(rowHeight, 2+lineHeight*float64(len(canvas.Wrap(name, labelSize, l.sideWidth))))
+			}
+		}
 		if p.horizontal && !p.stacked {
 			rowHeight = max(rowHeight, 8+7*float64(len(p.series)))
 		}
@@ -174,7 +184,7 @@ func (f *figure) layoutOf(p *plot) layout {
 		l.right += heatBarRoom
 	}
 	l.sideTitle = canvas.Wrap(side.title, labelSize, inner+50)
-	l.sideGap = min(side.widestLabel(), 0.42*l.width) + 16
+	l.sideGap = min(side.widestLabel(), widestSide*l.width) + 16
 	l.left = l.sideGap + lineHeight*float64(len(l.sideTitle)) + 4
 
 	l.baseGap = 26

@@ -33,7 +33,13 @@ func (s *sheet) plot(p *plot, l layout, corner canvas.Point) {
 		if !side.isCategory {
 			s.segment(box.Left, up(t.at), box.Right, up(t.at), gridColour, 1, false)
 		}
-		s.label(t.label, box.Left-8, up(t.at), 1, 0)
+		lines := []string{t.label}
+		if l.sideWidth > 0 {
+			lines = canvas.Wrap(t.label, labelSize, l.sideWidth)
+		}
+		for i, line := range lines {
+			s.label(line, box.Left-8, up(t.at)+lineHeight*(float64(i)-float64(len(lines)-1)/2), 1, 0)
+		}
 	}
 	s.baseLabels(base, l, box, across)
 	for i, line := range l.sideTitle {
