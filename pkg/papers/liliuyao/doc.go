@@ -7,7 +7,7 @@
 // is dear. Money is in units of a household's permanent income, and house prices
 // are in dollars a square foot.
 //
-// [Solve] gives the decision rules and [Solution.Simulate] the paper's cohorts.
+// [Solve] gives the policy functions and [Solution.Simulate] the paper's cohorts.
 // [Table], [Figure] and [Scorecard] give its exhibits. To change the economics,
 // edit what [Model] returns and pass it to [SolveModel].
 //
@@ -15,5 +15,6 @@
 // extract of it is not distributed. So the households that start a simulation
 // are synthetic, and the age profiles of its Figure 1 are stand-ins; see [Profiles].
 // [Estimate] runs both stages of its estimator on a panel of your own or a synthetic
-// one, and [FitSCF] fits real couples in the Survey of Consumer Finances.
+// one. [FitSCF] fits real couples in the Survey of Consumer Finances, and [FitSCFTypes]
+// fits them with permanent [Types], which are our extension.
 package liliuyao

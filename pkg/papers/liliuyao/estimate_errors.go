@@ -12,13 +12,14 @@ import (
 )
 
 const (
-	profileStep  = 1.25 // of gamma: about its standard error in a panel of the paper's size
-	ridgeWarning = "beta and gamma trade off along a curved valley, and their standard errors are too small: do not rely on either alone."
+	profileName     = "valley" // of the profile's table and checkpoint, as released
+	profileStep     = 1.25     // of gamma: about its standard error in a panel of the paper's size
+	tradeOffWarning = "beta and gamma trade off along a curve, and their standard errors are too small: do not rely on either alone."
 )
 
 // widenErrors replaces Appendix B's standard errors, which leave out two things. The
-// first stage is estimated too. And more patience offsets less prudence along a curve,
-// whose length the slopes at one point do not show; the profile of gamma measures it.
+// first stage is estimated too. And more patience offsets less risk aversion along a curve,
+// whose length the derivatives at one point do not show; the profile of gamma measures it.
 // The profile is nil if it failed.
 func (e *estimation) widenErrors(ctx context.Context, r *estimate.Result, checkpoint string) (*estimate.Profile, error) {
 	m := e.secondStage()
@@ -35,13 +36,13 @@ func (e *estimation) widenErrors(ctx context.Context, r *estimate.Result, checkp
 		}
 		m.Data = &data
 	}
-	m.Search.Methods = []optimize.Method{optimize.GaussNewton{Iterations: 12, Tolerance: 1e-2}}
-	m.Search.Checkpoint = beside(checkpoint, "valley")
+	m.Search.Methods = []optimize.Method{optimize.GaussNewton{Iterations: 12, Tolerance: 1e-2}, optimize.TrustRegion{Tolerance: 3e-2}}
+	m.Search.Checkpoint = beside(checkpoint, profileName)
 	profile, err := m.Profile(ctx, r.Estimates, "gamma", profileStep)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	} else if err != nil { // the search took minutes, so its result is worth keeping
-		r.Attach(errorsDoubt(fmt.Sprintf("The profile of gamma FAILED, so se is only se_paper: %v. %s", err, ridgeWarning)))
+		r.Attach(errorsDoubt(fmt.Sprintf("The profile of gamma FAILED, so se is only se_paper: %v. %s", err, tradeOffWarning)))
 		return nil, nil
 	}
 	errors, err := profile.Intervals.Numbers("se")
@@ -72,17 +73,13 @@ func (e *estimation) firstStageCovariance(ctx context.Context, fitted Params) ([
 	return estimate.Propagate(ctx, values, covariance, 1, func(ctx context.Context, values []float64) (_ []float64, err error) {
 		p := fitted
 		if e.income != nil {
-			if p, err = e.income.apply(p, values[len(first[0].Names):]); err != nil {
+			p, err = e.income.apply(p, values[len(first[0].Names):])
+			if err != nil {
 				return nil, err
 			}
 		}
 		moments, err := e.sample.withPermanent(p, values).simulate(ctx, p, e.targets.design)
-		for i, value := range moments {
-			if math.IsNaN(value) { // a year in which nobody was interviewed
-				moments[i] = 0
-			}
-		}
-		return moments, err
+		return zeroIfMissing(moments), err
 	})
 }
 

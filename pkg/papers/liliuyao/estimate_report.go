@@ -18,6 +18,10 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, local []flo
 		r.Method += " pooled over years"
 	}
 	r.Attach(e.sample.remarks...)
+	r.Notes = append(r.Notes, fmt.Sprintf("The grid is %v.", e.p.Grid))
+	if err := e.addTestOfFit(ctx, r); err != nil {
+		return nil, err
+	}
 	r.Attach(estimate.Remark{Topic: estimate.AboutErrors,
 		Text: "Errors are clustered by household. se_paper is Appendix B's formula, which takes the first stage as known and the model as linear. " +
 			"rent_share is a renter's at $100 a square foot; omega follows from it, by the delta method."})
@@ -35,7 +39,7 @@ func (e *estimation) report(ctx context.Context, r *estimate.Result, local []flo
 	}
 	if profile != nil {
 		estimates = estimates.LeftJoin(profile.Intervals.Select("parameter", "low", "high"), "parameter")
-		tables = append(tables, profile.Path.Named("valley"))
+		tables = append(tables, profile.Path.Named(profileName))
 	}
 	estimates = estimates.With(frame.Numbers("se_paper", append(local, math.NaN())))
 	if truth != nil {
@@ -94,12 +98,12 @@ func withVerdicts(identification *frame.Frame, r *estimate.Result) *frame.Frame 
 // estimatesTable lists the free parameters and then omega, and names the weakly identified ones.
 func (q problem) estimatesTable(ctx context.Context, r *estimate.Result) (*frame.Frame, error) {
 	rows := frame.Build("parameter", "estimate", "se")
-	var lost []string
+	var weak []string
 	var behindOmega []int
 	for j, name := range r.Names {
 		rows.Add(name, r.Estimates[j], r.Errors[j])
 		if weaklyIdentified(r, j) {
-			lost = append(lost, name)
+			weak = append(weak, name)
 		}
 		if slices.Contains([]string{"rent_share", "zeta", "psi", "rental_premium"}, name) {
 			behindOmega = append(behindOmega, j)
@@ -112,8 +116,8 @@ func (q problem) estimatesTable(ctx context.Context, r *estimate.Result) (*frame
 	_, title, note := r.Tables()[0].Caption()
 	note = strings.Replace(note, "; low and high bound the 95% interval", "", 1) // this table has no such columns
 	unidentified := ""
-	if lost != nil {
-		unidentified = fmt.Sprintf("Not identified by these data, the 95%% interval being too wide to be of use: %s.", strings.Join(lost, ", "))
+	if weak != nil {
+		unidentified = fmt.Sprintf("Not identified by these data, the 95%% interval being too wide to be of use: %s.", strings.Join(weak, ", "))
 	}
 	return rows.Add("omega", q.params(r.Estimates).Omega, se).Frame().Titled(title).
 		Noted(strings.TrimSpace(unidentified + " " + note)).Warned(unidentified).Warned(r.Warnings()...), nil

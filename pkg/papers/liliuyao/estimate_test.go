@@ -57,7 +57,7 @@ func TestBothStagesAgreeWithTheTruth(t *testing.T) {
 func TestTheSearchStartsAFifthAway(t *testing.T) {
 	p := Defaults()
 	testenv.Near(t, "omega", p.at(p.point()).Omega/p.Omega, 1, 1e-12)
-	for j, x := range p.displaced().point() {
+	for j, x := range p.displaced().point()[:table3Count] {
 		testenv.Near(t, unknowns[j].name, math.Abs(x/p.point()[j]-1), 0.2, 1e-9)
 	}
 }
@@ -110,7 +110,7 @@ func checkRecovery(t *testing.T, estimates *frame.Frame, free []string) (unident
 		testenv.Near(t, name+" over its truth", testenv.Must(estimates.Value(name, "estimate"))/testenv.Must(estimates.Value(name, "truth")), 1, share)
 	}
 	_, title, note := estimates.Caption()
-	if !strings.Contains(title, "synthetic") || !estimates.Has("low") || strings.Contains(note, "search again") {
+	if !strings.Contains(title, "synthetic") || !estimates.Has("low") || strings.Contains(note, "search again") || strings.Contains(note, "NOT CONVERGE") {
 		t.Errorf("the report is not called synthetic, lacks the profile, or stopped short: %s. %s", title, note)
 	}
 	unidentified, _, _ = strings.Cut(note, "Standard errors")
@@ -119,7 +119,11 @@ func checkRecovery(t *testing.T, estimates *frame.Frame, free []string) (unident
 
 func TestStudyRecovery(t *testing.T) {
 	testenv.Study(t)
-	estimates := testenv.Must(Estimate(t.Context(), Defaults(), paper.Estimation{}))[0]
+	p := Defaults()
+	p.Grid, p.PerYear = Grid{48, 16, 6}, 300
+	tables := testenv.Must(Estimate(t.Context(), p, paper.Estimation{}))
+	t.Log(tables[1], tables[5])
+	estimates := tables[0]
 	unidentified := checkRecovery(t, estimates, unknownNames())
 	testenv.Near(t, "beta, from 0.77", testenv.Must(estimates.Value("beta", "estimate")), Defaults().Beta, 0.04)
 	if !strings.Contains(unidentified, "bequest_l") || strings.Contains(unidentified, "rent_share") {
@@ -127,7 +131,7 @@ func TestStudyRecovery(t *testing.T) {
 	}
 }
 
-// A small simulation is too rough to tell all eight parameters apart, so this frees five.
+// A small simulation is too noisy to tell all eight parameters apart, so this frees five.
 func TestLongRecovery(t *testing.T) {
 	testenv.Long(t)
 	truth := coarse()

@@ -84,12 +84,12 @@ func lifeFigure(profiles *frame.Frame) *chart.Chart {
 	return chart.Panels(panels...).Note("Synthetic households who are 25 in 1995, in states whose prices have no trend.")
 }
 
-func rulesFigure(ctx context.Context, p Params) (*chart.Chart, error) {
-	rules, err := decisionRules(ctx, p)
+func policyFigure(ctx context.Context, p Params) (*chart.Chart, error) {
+	rules, err := policyFunctions(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	tenure, err := tenureRules(ctx, p)
+	tenure, err := buyingThresholds(ctx, p)
 	if err != nil {
 		return nil, err
 	}

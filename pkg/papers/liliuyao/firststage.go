@@ -98,7 +98,8 @@ func (s *sample) firstStage(p Params) (Params, *incomeProcess, error) {
 		return p, nil, fmt.Errorf(advice, err)
 	}
 	values, _ := income.joint()
-	if p, err = income.apply(p, values); err != nil {
+	p, err = income.apply(p, values)
+	if err != nil {
 		return p, nil, fmt.Errorf("the model cannot use the first stage: "+advice, err)
 	}
 	if !slices.Contains(income.profile.Names, "retired") {
@@ -168,7 +169,7 @@ func (s *sample) setPrices(prices *frame.Frame) error {
 }
 
 // setPermanent infers permanent income in 1984, which no survey records. The part
-// of a household's next change in income that its income, house and wealth foretell
+// of a household's next change in income that its income, house and wealth predict
 // is the passing of its transitory shock. What they leave open is drawn.
 func (s *sample) setPermanent(p Params) error {
 	trend, rows := p.profiles().LogIncome, frame.Build("change", "years", "level", "age", "owns", "house", "wealth", "price")
@@ -195,8 +196,8 @@ func (s *sample) setPermanent(p Params) error {
 	if err != nil {
 		return fmt.Errorf("permanent income in 1984 is inferred from later incomes, and too few households have one: %w", err)
 	}
-	s.forecast, s.signs = fit, data.Tagged("intercept", 1).Select(fit.Names...)
-	if err := s.signs.Err(); err != nil {
+	s.forecast, s.regressors = fit, data.Tagged("intercept", 1).Select(fit.Names...)
+	if err := s.regressors.Err(); err != nil {
 		return err
 	}
 	s.families = s.withPermanent(p, fit.Estimates).families
@@ -208,17 +209,17 @@ func (s *sample) setPermanent(p Params) error {
 
 // withPermanent is the sample under some coefficients of that forecast.
 func (s *sample) withPermanent(p Params, coefficients []float64) *sample {
-	foretold := make([]float64, len(s.families))
-	for k, sign := range s.signs.Columns() {
-		for i := range foretold {
-			foretold[i] += coefficients[k] * sign.Number(i)
+	predicted := make([]float64, len(s.families))
+	for k, regressor := range s.regressors.Columns() {
+		for i := range predicted {
+			predicted[i] += coefficients[k] * regressor.Number(i)
 		}
 	}
-	changed, mean := *s, stat.Mean(foretold, nil)
+	changed, mean := *s, stat.Mean(predicted, nil)
 	changed.families = slices.Clone(s.families)
-	for i := range foretold {
+	for i := range predicted {
 		h := &changed.families[i].start
-		h.Permanent = h.Income * math.Exp(foretold[i]-mean+p.SigmaTrans*p.SigmaTrans/2)
+		h.Permanent = h.Income * math.Exp(predicted[i]-mean+p.SigmaTrans*p.SigmaTrans/2)
 	}
 	return &changed
 }

@@ -48,7 +48,8 @@ func (m *plain) read(table [][][]float64, wealth, house, price float64) (level f
 	k, c := bracket(m.price, min(max(price, m.price[0]), m.price[len(m.price)-1]))
 	j, b, rows := 0, 0.0, 1
 	if len(table[0]) > 1 {
-		if j, b = bracket(m.house, house); b < 0 || b > 1 {
+		j, b = bracket(m.house, house)
+		if b < 0 || b > 1 {
 			return 0
 		}
 		rows = 2

@@ -13,6 +13,8 @@ func labels() map[string]string {
 		"utility": "Utility", "states": "States", "cohort": "Cohort", "grid": "Grid", "euler_mean": "Mean log10 Euler error", "owns_1989": "Owners, 1989 (%)",
 		"rent_1989": "Rent over income, 1989", "house_value_1989": "House over income, 1989", "house_value_2005": "House over income, 2005", "wealth_2005": "Net worth over income, 2005",
 		"parameter": "Parameter", "estimate": "Estimate", "se": "Standard error", "table3": "Table 3", "table3_se": "Its standard error", "status": "Here",
+		"one_type": "The paper's model", "one_type_se": "Standard error", "with_types": "With types", "with_types_se": "Standard error, with types",
+		"ownership_miss": "Largest miss in ownership (points)", "wealth_miss": "Largest miss in median wealth (%)",
 	}
 	for i, path := range [...]string{"Flat", "MA", "CS"} {
 		for j, measure := range [...]string{"owners (points)", "house value (%)", "consumption (%)"} {

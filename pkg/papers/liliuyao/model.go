@@ -36,6 +36,7 @@ func Model(p Params) (lifecycle.Model, error) {
 		trend[t], needs[t] = math.Exp(profiles.LogIncome[t+1]-profiles.LogIncome[t]), math.Pow(profiles.FamilySize[t], p.Gamma)
 	}
 	weight := func(s state) float64 { return needs[s.Age-firstAge] }
+	owning := math.Pow(1+p.OwningTaste, 1-p.Gamma) // 1 in the paper
 	bequest, err := bequestWeight(p)
 	if err != nil {
 		return lifecycle.Model{}, err
@@ -51,7 +52,7 @@ func Model(p Params) (lifecycle.Model, error) {
 	return lifecycle.Model{
 		Ages:     lifecycle.Ages{First: firstAge, Last: lastAge - 1},
 		Discount: p.Beta, RiskAversion: p.Gamma, Return: 1 + p.Rate, Bundle: bundle, Floor: p.Floor,
-		Savings: numeric.LogGrid(0, 80, p.Grid.Wealth, 0.5),
+		Savings: p.Grid.savings(), Cash: p.Grid.cash(),
 		Shocks: []numeric.Distribution{
 			permanentShock:  numeric.LogNormal(p.SigmaPerm, p.Nodes),
 			houseReturn:     numeric.GaussHermite(1, p.SigmaHouse, p.Nodes),
@@ -67,17 +68,19 @@ func Model(p Params) (lifecycle.Model, error) {
 		// Renting and owning are nearly tied for the young, and linear interpolation
 		// would tip the balance towards renting.
 		Stock: lifecycle.Dimension{
-			Grid: numeric.LogGrid(0.25, 50, p.Grid.House, 0), Interpolation: numeric.LogCubic,
+			Grid: p.Grid.houses(), Interpolation: numeric.LogCubic,
 			Next: func(s state, e draw) float64 { return s.Stock * e.Shock[houseReturn] / e.Growth },
 		},
 		Level: lifecycle.Dimension{
-			Grid: numeric.LogGrid(20, 1000, p.Grid.Price, 0), Interpolation: numeric.LogCubic,
+			Grid: p.Grid.prices(), Interpolation: numeric.LogCubic,
 			Next: func(s state, e draw) float64 { return s.Level * e.Shock[houseReturn] },
 		},
+		StockUnit: houseUnit,
 		Options: []lifecycle.Option{ // equation (17)
 			{Name: "rent", Weight: weight, Price: func(s state) float64 { return bundle.Price(rent * s.Level) }},
 			{
-				Name: "stay", Keeps: true, Weight: weight,
+				Name: "stay", Keeps: true,
+				Weight:   func(s state) float64 { return owning * weight(s) },
 				Chance:   func(s state) float64 { return 1 - profiles.Moving[s.Age-firstAge] },
 				Cost:     func(s state) float64 { return (upFront - p.Phi) * s.Stock },
 				Services: func(s state) float64 { return s.Stock / s.Level },

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/hearth-econ/hearth/pkg/estimate"
 	"github.com/hearth-econ/hearth/pkg/frame"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
@@ -126,15 +128,15 @@ func (s *sample) measure(weighting string) (*targets, error) {
 			}
 		}
 	}
-	t.weights = make([]float64, len(t.design))
-	if weighting == "pooled" {
-		t.pool(sizes)
-		return t, nil
+	cells := cellMeans{means: t.Values, sizes: sizes}
+	for i := range places {
+		cells.variances = append(cells.variances, t.Covariance[i][i])
 	}
 	// Given, not left to the estimator, so that they hold when the profile widens the covariance.
-	for i, value := range t.Values {
-		if variance := t.Covariance[i][i]; variance > math.Pow(1e-13*value, 2) {
-			t.weights[i] = 1 / variance
+	t.weights = cells.weights(t.design, weighting)
+	for i, weight := range t.weights {
+		if weight > 0 && t.Covariance[i][i] == 0 {
+			t.Covariance[i][i] = 1 / weight
 		}
 	}
 	return t, nil
@@ -153,64 +155,75 @@ func cellCounts(rows *frame.Frame) (map[moment]float64, error) {
 	return counts, nil
 }
 
-// pool weights each cell by its size over a variance that all years of its series
-// and cohort share. A cell's own variance moves with its mean: one in which few
+// cellMeans are a panel's moments, with the variance of each and its number of households.
+type cellMeans struct{ means, variances, sizes []float64 }
+
+// weights are one over a variance. Pooled, it is one that all years of a series and cohort
+// share, over the cell's size. A cell's own variance moves with its mean: one in which few
 // happen to move would count for more, and one in which none do would be dropped.
-func (t *targets) pool(sizes []float64) {
+func (c *cellMeans) weights(design []moment, weighting string) []float64 {
 	var squares, households [seriesCount][len(cohortNames)]float64
-	for i, m := range t.design {
-		if !math.IsNaN(t.Values[i]) {
-			squares[m.series][m.cohort] += t.Covariance[i][i] * sizes[i] * sizes[i]
-			households[m.series][m.cohort] += sizes[i]
+	for i, m := range design {
+		if !math.IsNaN(c.means[i]) {
+			squares[m.series][m.cohort] += c.variances[i] * c.sizes[i] * c.sizes[i]
+			households[m.series][m.cohort] += c.sizes[i]
 		}
 	}
-	for i, m := range t.design {
-		if variance := squares[m.series][m.cohort] / households[m.series][m.cohort] / sizes[i]; variance > 0 && !math.IsNaN(t.Values[i]) {
-			if t.weights[i] = 1 / variance; t.Covariance[i][i] == 0 {
-				t.Covariance[i][i] = variance
-			}
+	weights := make([]float64, len(design))
+	for i, m := range design {
+		variance := c.variances[i]
+		if weighting == "pooled" {
+			variance = squares[m.series][m.cohort] / households[m.series][m.cohort] / c.sizes[i]
+		}
+		if variance > math.Pow(1e-13*c.means[i], 2) { // false for a missing mean
+			weights[i] = 1 / variance
 		}
 	}
+	return weights
 }
 
-// simulate gives the model's side. Each household of 1984 is copied equally often,
-// and its copies count in the years when it was interviewed.
-func (s *sample) simulate(ctx context.Context, p Params, design []moment) ([]float64, error) {
-	sol, err := Solve(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	households := p.simulated()
-	study := Study{
+// study copies each household of 1984 equally often.
+func (s *sample) study(households int) Study {
+	return Study{
 		Households: households, LastYear: lastSampleYear,
 		Start: func(i int, random *rand.Rand) Household {
-			f := &s.families[i*len(s.families)/households]
-			h := f.start
+			h := s.families[i*len(s.families)/households].start
 			h.Permanent *= math.Exp(s.permanentSD * random.NormFloat64())
 			return h
 		},
 		PriceGrowth: func(family, year int) float64 { return s.families[family].growth[year-firstYear] },
 	}
-	// With a trace of weight on what the others would pay, a cell that has no
-	// renters or no owners still has a mean, and a search can pass through.
-	weight := func(applies bool) float64 { return max(oneIf(applies), 1e-9) }
-	rent := p.Rent()
-	means, err := sol.means(ctx, study, momentCell(len(cohortNames), firstYear+1, 0), func(y *lifeYear, tally *lifecycle.Tally) {
-		f := &s.families[y.Group]
-		if y.Year == firstYear || !f.seen[y.Year-firstYear] {
-			return
+}
+
+var allCells = momentCell(len(cohortNames), firstYear+1, 0)
+
+// observe adds a simulated year to its cells, if its household was interviewed then.
+func (s *sample) observe(y *lifeYear, rent float64, add func(cell int, value, weight float64)) {
+	f := &s.families[y.Group]
+	if y.Year == firstYear || !f.seen[y.Year-firstYear] {
+		return
+	}
+	first, house := momentCell(cohortOf(y.Year-y.Age), y.Year, 0), y.House/y.Income
+	add(first, y.NetWorth/y.Income, y.Weight)
+	add(first+1, oneIf(y.Sold), y.Weight*weightIf(y.Owned > 0))
+	for _, series := range [...]int{2, housingSeries[f.kind]} {
+		if series > 0 {
+			add(first+series, oneIf(y.Owns), y.Weight)
+			add(first+series+1, house, y.Weight*weightIf(y.Owns))
+			add(first+series+2, rent*house, y.Weight*weightIf(!y.Owns))
 		}
-		first, house := momentCell(cohortOf(y.Year-y.Age), y.Year, 0), y.House/y.Income
-		tally.Add(first, y.NetWorth/y.Income, 1)
-		tally.Add(first+1, oneIf(y.Sold), weight(y.Owned > 0))
-		for _, series := range [...]int{2, housingSeries[f.kind]} {
-			if series > 0 {
-				tally.Add(first+series, oneIf(y.Owns), 1)
-				tally.Add(first+series+1, house, weight(y.Owns))
-				tally.Add(first+series+2, rent*house, weight(!y.Owns))
-			}
-		}
-	})
+	}
+}
+
+// simulate gives the model's side.
+func (s *sample) simulate(ctx context.Context, p Params, design []moment) ([]float64, error) {
+	sol, err := Solve(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	study, rent := s.study(p.simulated()), p.Rent()
+	study.bandwidth = tieBandwidth
+	means, err := sol.means(ctx, study, allCells, func(y *lifeYear, tally *lifecycle.Tally) { s.observe(y, rent, tally.Add) })
 	if err != nil {
 		return nil, err
 	}
@@ -219,6 +232,39 @@ func (s *sample) simulate(ctx context.Context, p Params, design []moment) ([]flo
 		values[i] = means[momentCell(m.cohort, m.year, m.series)]
 	}
 	return values, nil
+}
+
+// redrawn measures a panel in which each household of 1984 lives once more, by the model.
+func (s *sample) redrawn(sol *Solution, random *rand.Rand, design []moment) (*cellMeans, error) {
+	values := make([][]float64, allCells)
+	add := func(cell int, value, weight float64) {
+		if weight == 1 {
+			values[cell] = append(values[cell], value)
+		}
+	}
+	study, rent := s.study(len(s.families)), sol.params.Rent()
+	for i := range s.families {
+		if err := sol.simulateLife(&study, i, random, func(y *lifeYear) { s.observe(y, rent, add) }); err != nil {
+			return nil, err
+		}
+	}
+	c := new(cellMeans)
+	for _, m := range design {
+		cell := values[momentCell(m.cohort, m.year, m.series)]
+		size := float64(len(cell))
+		mean, variance := stat.MeanVariance(cell, nil)
+		c.means, c.variances, c.sizes = append(c.means, onlyIf(size >= fewestInCell, mean)), append(c.variances, variance/size), append(c.sizes, size)
+	}
+	return c, nil
+}
+
+func zeroIfMissing(values []float64) []float64 {
+	for i, value := range values {
+		if math.IsNaN(value) { // a year in which nobody was interviewed
+			values[i] = 0
+		}
+	}
+	return values
 }
 
 func (p Params) simulated() int { return (sampleLastBorn - sampleFirstBorn + 1) * p.PerYear }

@@ -38,7 +38,7 @@ type sample struct {
 	remarks  []estimate.Remark
 
 	forecast    *estimate.Result // of the change in income after 1984; see setPermanent
-	signs       *frame.Frame     // its regressors
+	regressors  *frame.Frame     // of that forecast
 	permanentSD float64          // the s.d. of log permanent income in 1984, given those
 }
 
@@ -67,7 +67,8 @@ func (s *sample) notes() (texts []string) {
 // keep drops the rows that fail a test, and says how many and why.
 func (s *sample) keep(why string, test func(frame.Row) bool) {
 	before := s.rows.Len()
-	if s.rows = s.rows.Filter(test); s.rows.Len() < before {
+	s.rows = s.rows.Filter(test)
+	if s.rows.Len() < before {
 		s.note("Rows left out, %s: %d.", why, before-s.rows.Len())
 	}
 }
@@ -87,7 +88,8 @@ func newSample(panel *frame.Frame) (*sample, error) {
 		Sort("state", "age", "household").Filter(func(r frame.Row) bool {
 		h := Household{Year: firstYear, Age: int(r.Number("age")), Group: len(s.families), Price: r.Number("price"), Income: r.Number("income"), NetWorth: r.Number("net_worth")}
 		if r.Number("owns") == 1 {
-			if h.Owned = r.Number("house_value"); !(h.Owned > 0) {
+			h.Owned = r.Number("house_value")
+			if !(h.Owned > 0) {
 				return false
 			}
 		}
@@ -172,7 +174,8 @@ func firstWord(c frame.Column) (text string) {
 		if c.Missing(i) {
 			continue
 		}
-		if text = c.Text(i); strings.Trim(text, "0123456789.-") != "" {
+		text = c.Text(i)
+		if strings.Trim(text, "0123456789.-") != "" {
 			break
 		}
 	}

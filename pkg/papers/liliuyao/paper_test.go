@@ -9,6 +9,7 @@ import (
 	"github.com/hearth-econ/hearth/internal/testing/scoretest"
 	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/frame"
+	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/param"
 )
 
@@ -79,6 +80,29 @@ func TestHouseholdsMeetTheSameShocksAtAllParameters(t *testing.T) {
 	if !slices.Equal(before, incomes()) {
 		t.Error("incomes changed with preferences")
 	}
+}
+
+// Smoothing splits households, and must lose none of them, nor move their means by much.
+func TestSmoothedLivesAddUpToThePlainOnes(t *testing.T) {
+	sol := testenv.Must(Solve(t.Context(), coarse()))
+	study := Cohorts(sol.params, 3000)
+	var totals [2]struct{ years, owned, visits float64 }
+	for k, bandwidth := range []float64{0, tieBandwidth} {
+		study.bandwidth = bandwidth
+		for i := range study.Households {
+			if err := sol.simulateLife(&study, i, numeric.Stream(1, i), func(y *lifeYear) {
+				totals[k].years += y.Weight
+				totals[k].owned += y.Weight * oneIf(y.Owns)
+				totals[k].visits++
+			}); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	plain, smooth := totals[0], totals[1]
+	testenv.Near(t, "years lived", smooth.years, plain.years, 1e-6)
+	testenv.Near(t, "share of them as owners", smooth.owned/smooth.years, plain.owned/plain.years, 0.001)
+	testenv.Near(t, "paths for each household", smooth.visits/plain.visits, 1.5, 0.45)
 }
 
 func TestCobbDouglasRulesIgnoreThePrice(t *testing.T) {

@@ -1,10 +1,6 @@
 package liliuyao
 
 import (
-	"fmt"
-	"strconv"
-	"strings"
-
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
 	"github.com/hearth-econ/hearth/pkg/param"
 )
@@ -33,6 +29,8 @@ type Params struct {
 
 	RealisedIncome bool `param:"realised_income" plain:"added=true" meaning:"in the experiments, workers' incomes follow the nation's in 2006 and 2007 (section 5)"`
 
+	OwningTaste float64 `param:"owning_taste" plain:"added" range:"[-0.5,0.5]" unit:"of consumption" meaning:"what owning adds to a year's consumption of both goods; our extension, and 0 in the paper"`
+
 	// Reading only records a choice; in Go, make it with [Params.WithReading].
 	Reading string `param:"reading,preset" choices:"corrected|table3|prose" meaning:"table3 takes psi and the premium as Table 3 prints them; prose takes zeta and sigma_perm from the text"`
 
@@ -41,6 +39,7 @@ type Params struct {
 	PerYear int  `param:"per_birth_year" range:"[30,20000]" unit:"households" meaning:"households simulated for each year of birth"`
 
 	Fitting
+	Types `plain:"added={0.05 0.5 0.15 1}"`
 
 	// Profiles replace the stand-in age profiles, where given.
 	Profiles Profiles
@@ -52,7 +51,7 @@ func Defaults() Params {
 		Beta: 0.961, Gamma: 6.186, Bequest: 1.001, Omega: 2.557e-4, Zeta: 0.323, Phi: 0.149, Psi: 0.0226, RentalPremium: 0.0185,
 		Rate: 0.027, DownPayment: 0.2, Floor: 0.1, Theta: 0.96, SigmaPerm: 0.10, SigmaTrans: 0.22, SigmaHouse: 0.10,
 		IncomeHump: 0.75, PriceScale: 1.5, RealisedIncome: true, Reading: "corrected",
-		Grid: Grid{60, 40, 9}, Nodes: 2, PerYear: 1000, Fitting: defaultFitting(),
+		Grid: Grid{192, 40, 12}, Nodes: 2, PerYear: 1000, Fitting: defaultFitting(), Types: defaultTypes(),
 	}
 }
 
@@ -97,39 +96,4 @@ func (p Params) validate() error {
 		return err
 	}
 	return p.Profiles.check()
-}
-
-// Grid is the number of points for each state, written as in 60x40x9.
-type Grid struct{ Wealth, House, Price int }
-
-func (g Grid) String() string { return fmt.Sprintf("%dx%dx%d", g.Wealth, g.House, g.Price) }
-
-// MarshalText writes the grid as in 60x40x9.
-func (g Grid) MarshalText() ([]byte, error) { return []byte(g.String()), nil }
-
-// UnmarshalText reads a grid such as 60x40x9.
-func (g *Grid) UnmarshalText(text []byte) error {
-	parts := strings.Split(strings.ToLower(string(text)), "x")
-	var read Grid
-	for i, size := range []*int{&read.Wealth, &read.House, &read.Price} {
-		var err error
-		if len(parts) == 3 {
-			*size, err = strconv.Atoi(parts[i])
-		}
-		if len(parts) != 3 || err != nil {
-			return fmt.Errorf("%q is not a grid; write the points for wealth, house and price as in 60x40x9", text)
-		}
-	}
-	if err := read.check(); err != nil {
-		return err
-	}
-	*g = read
-	return nil
-}
-
-func (g Grid) check() error {
-	if min(g.Wealth-20, g.House-8, g.Price-5) < 0 || g.Wealth > 400 || g.House > 200 || g.Price > 200 {
-		return fmt.Errorf("the grid %v is outside the range from 20x8x5 to 400x200x200", g)
-	}
-	return nil
 }

@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	policyYear    = 2005 // the first under the experiments' rules
+	policyYear    = 2005 // the first under the experiments' down payment
 	forecastYears = 4    // after lastKnownYear
 	oldestBorn    = 1925
 	youngestBorn  = 1981
@@ -197,13 +197,16 @@ func runExperiments(ctx context.Context, p Params) (*experiments, error) {
 		}
 		x := new(experiments)
 		for i, prices := range pricePaths {
-			if x.Flat[i], err = sol.aggregate(ctx, households, Scenario{Prices: prices}); err != nil {
+			x.Flat[i], err = sol.aggregate(ctx, households, Scenario{Prices: prices})
+			if err != nil {
 				return nil, err
 			}
-			if x.Recession[i], err = sol.aggregate(ctx, households, Scenario{prices, maIncomes}); err != nil {
+			x.Recession[i], err = sol.aggregate(ctx, households, Scenario{prices, maIncomes})
+			if err != nil {
 				return nil, err
 			}
-			if x.Tight[i], err = tight.aggregate(ctx, households, Scenario{Prices: prices}); err != nil {
+			x.Tight[i], err = tight.aggregate(ctx, households, Scenario{Prices: prices})
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -1,6 +1,7 @@
 package liliuyao
 
 import (
+	"math"
 	"testing"
 
 	"github.com/hearth-econ/hearth/internal/testing/scoretest"
@@ -17,12 +18,17 @@ func checkPages(t *testing.T, scorecard *frame.Frame) {
 	net := func(table *frame.Frame, measure string) float64 {
 		return testenv.Must(table.Value(2011, "cs_"+measure)) - testenv.Must(table.Value(2011, "base_"+measure))
 	}
-	survey, _, _, err := scfTargets(tables("scf_moments"))
+	survey, err := readSurvey(tables("scf_moments"), paperMeasures)
 	if err != nil {
 		t.Fatal(err)
 	}
 
-	pages.Says("the next grid adds %.1f points", at("convergence", "100x60x14", "owns_1989")-at("convergence", "60x40x9", "owns_1989"))
+	stored := func(row, column string) float64 { return at("scf_stored_estimates", row, column) }
+	pages.Says("the next grid moves the ownership of the young by %.1f points", math.Abs(at("convergence", "288x60x16", "owns_1989")-at("convergence", "192x40x12", "owns_1989")))
+	pages.Says("misses ownership by up to %.0f points", stored("ownership_miss", "one_type"))
+	pages.Says("within %.1f points of ownership and %.0f% of median wealth", stored("ownership_miss", "with_types"), stored("wealth_miss", "with_types"))
+	pages.Says("Risk aversion is %.1f, with a standard error of %.1f", stored("gamma", "with_types"), stored("gamma", "with_types_se"))
+	pages.Says("%.0f% of couples never own", 100*stored("renter_share", "with_types"))
 	pages.Says("%.1f and %.1f%, by the real median household income", realised[0], realised[1])
 	pages.Says("the CS path costs %.1f points of ownership, and %.1f in the paper", -net(tables("T6"), "homeown"), -net(printed("T6"), "homeown"))
 	pages.Says("It lowers consumption by %.1f%, and by %.2f% in the paper", -net(tables("T6"), "cons"), -net(printed("T6"), "cons"))

@@ -9,8 +9,8 @@ import (
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-// decisionRules tabulates what a household of 45 does at $100 a square foot.
-func (sol *Solution) decisionRules(context.Context) (*frame.Frame, error) {
+// policyFunctions tabulates what a household of 45 does at $100 a square foot.
+func (sol *Solution) policyFunctions(context.Context) (*frame.Frame, error) {
 	const age, price = 45, 100
 	p := sol.params
 	rows := frame.Build("arrives_as", "wealth", "choice", "consumption", "house_value")
@@ -30,8 +30,8 @@ func (sol *Solution) decisionRules(context.Context) (*frame.Frame, error) {
 		Labelled("house_value", "House value / permanent income").Noted("Age 45, at 100 dollars a square foot."), nil
 }
 
-// tenureRules finds the least wealth at which a renter buys, by age and price.
-func (sol *Solution) tenureRules(context.Context) (*frame.Frame, error) {
+// buyingThresholds finds the least wealth at which a renter buys, by age and price.
+func (sol *Solution) buyingThresholds(context.Context) (*frame.Frame, error) {
 	rows, wealths := frame.Build("price", "age", "wealth_to_buy"), numeric.LogGrid(0.2, 20, 400, 0)
 	for _, price := range []float64{60, 100, 250} {
 		for age := firstAge; age <= 80; age++ {

@@ -31,6 +31,7 @@ func (h *Household) state(p *Params) lifecycle.State {
 // lifeYear is a household and what it does.
 type lifeYear struct {
 	Household
+	Weight      float64 // the share of the household that does so
 	Owns, Sold  bool
 	House       float64 // the value of the house that it lives in, owned or rented
 	Rent        float64 // 0 for an owner
@@ -51,7 +52,13 @@ type Study struct {
 	// change in all workers' permanent income. Nil means 0.
 	PriceGrowth  func(group, year int) float64
 	IncomeGrowth func(year int) float64
+
+	bandwidth float64 // within which choices are smoothed; 0 outside the estimators
 }
+
+// tieBandwidth is a share of lifetime consumption. An estimator's households are split
+// between options whose values are closer than this, so its moments have no jumps.
+const tieBandwidth = 0.00025
 
 // draw takes shocks from their continuous laws, not from the solver's few nodes.
 func (s *Study) draw(p *Params, group, year int, random *rand.Rand) (e lifecycle.Draw) {
@@ -75,41 +82,94 @@ func (s *Study) check() error {
 	return nil
 }
 
-// simulateLife follows one household.
-func (sol *Solution) simulateLife(study *Study, household int, random *rand.Rand, visit func(*lifeYear)) error {
-	p, y := &sol.params, lifeYear{Household: study.Start(household, random)}
-	if !(y.Permanent > 0 && y.Price > 0 && y.Owned >= 0) {
-		return fmt.Errorf("it starts as %+v, but needs a positive Permanent and Price, and no negative Owned", y.Household)
+// path is one way through a life's choices.
+type path struct {
+	lifeYear
+	state    lifecycle.State
+	decision lifecycle.Decision
+}
+
+// simulateLife follows one household. Under a bandwidth it follows both sides of every
+// close choice, with the same shocks, and visits each with its weight.
+func (sol *Solution) simulateLife(study *Study, household int, random *rand.Rand, visit func(*lifeYear)) (err error) {
+	start := study.Start(household, random)
+	if !(start.Permanent > 0 && start.Price > 0 && start.Owned >= 0) {
+		return fmt.Errorf("it starts as %+v, but needs a positive Permanent and Price, and no negative Owned", start)
 	}
-	rent := p.Rent()
-	for s := y.state(p); y.Year <= study.LastYear; {
-		d, err := sol.Rules.Choose(s, random)
+	paths := []path{{lifeYear: lifeYear{Household: start, Weight: 1}, state: start.state(&sol.params)}}
+	for year := start.Year; year <= study.LastYear; year++ {
+		if study.bandwidth > 0 {
+			paths, err = sol.branch(paths, study.bandwidth, random)
+		} else {
+			paths[0].decision, err = sol.Rules.Choose(paths[0].state, random)
+		}
 		if err != nil {
 			return err
 		}
-		y.offGrid = sol.limits.exceeded(s, d)
-		y.Owns, y.Sold = d.Stock > 0, s.Stock > 0 && d.Choice != "stay"
-		y.House, y.Rent, y.Consumption = d.Stock*y.Permanent, 0, d.Consumption*y.Permanent
-		if !y.Owns {
-			y.Rent = p.RentShare(y.Price) * y.Consumption
-			y.House, y.Consumption = y.Rent/rent, y.Consumption-y.Rent
+		for i := range paths {
+			sol.record(&paths[i])
+			visit(&paths[i].lifeYear)
 		}
-		visit(&y)
-		if y.Year == study.LastYear || y.Age == lastAge-1 {
+		if year == study.LastYear || paths[0].Age == lastAge-1 {
 			break
 		}
-		e := study.draw(p, y.Group, y.Year+1, random)
-		var growth float64
-		if s, growth, err = sol.Rules.Advance(d, e); err != nil {
-			return err
+		e := study.draw(&sol.params, start.Group, year+1, random)
+		for i := range paths {
+			if err := sol.advance(&paths[i], &e); err != nil {
+				return err
+			}
 		}
-		income := e.Shock[transitoryShock]
-		if s.Age >= retireAge {
-			income = p.Theta
-		}
-		y.Year, y.Age, y.Price, y.Permanent = y.Year+1, s.Age, s.Level, y.Permanent*growth
-		y.Income, y.Owned, y.NetWorth = income*y.Permanent, s.Stock*y.Permanent, (s.Cash+p.Phi*s.Stock-income)*y.Permanent
 	}
+	return nil
+}
+
+// branch decides on every path, and adds one for each option that is nearly as good. The
+// bandwidth shrinks with a path's weight, which keeps their number small.
+func (sol *Solution) branch(paths []path, bandwidth float64, random *rand.Rand) ([]path, error) {
+	offer, _ := random.Float64(), random.Float64() // Choose takes two
+	var room [3]lifecycle.Branch
+	for i := range paths {
+		weight := paths[i].Weight
+		branches, err := sol.Rules.Branches(room[:0], paths[i].state, offer, bandwidth*weight)
+		if err != nil {
+			return nil, err
+		}
+		for k := range branches {
+			taker := &paths[i]
+			if k > 0 {
+				paths = append(paths, paths[i])
+				taker = &paths[len(paths)-1]
+			}
+			taker.decision, taker.Weight = branches[k].Decision, weight*branches[k].Share
+		}
+	}
+	return paths, nil
+}
+
+// record restates a path's decision in money.
+func (sol *Solution) record(y *path) {
+	p, d := &sol.params, &y.decision
+	y.offGrid = sol.limits.exceeded(d)
+	y.Owns, y.Sold = d.Stock > 0, y.state.Stock > 0 && d.Choice != "stay"
+	y.House, y.Rent, y.Consumption = d.Stock*y.Permanent, 0, d.Consumption*y.Permanent
+	if !y.Owns {
+		y.Rent = sol.rentShare(y.Price) * y.Consumption
+		y.House, y.Consumption = y.Rent/p.Rent(), y.Consumption-y.Rent
+	}
+}
+
+// advance takes a path to the start of the next year.
+func (sol *Solution) advance(y *path, e *lifecycle.Draw) error {
+	s, growth, err := sol.Rules.Advance(y.decision, *e)
+	if err != nil {
+		return err
+	}
+	income := e.Shock[transitoryShock]
+	if s.Age >= retireAge {
+		income = sol.params.Theta
+	}
+	y.state, y.Year, y.Age, y.Price, y.Permanent = s, y.Year+1, s.Age, s.Level, y.Permanent*growth
+	y.Income, y.Owned, y.NetWorth = income*y.Permanent, s.Stock*y.Permanent, (s.Cash+sol.params.Phi*s.Stock-income)*y.Permanent
 	return nil
 }
 
@@ -123,7 +183,7 @@ func (sol *Solution) means(ctx context.Context, study Study, cells int, observe 
 		return sol.simulateLife(&study, i, random, func(y *lifeYear) {
 			observe(y, tally)
 			for grid, beyond := range y.offGrid {
-				tally.Add(cells+grid, oneIf(beyond), 1)
+				tally.Add(cells+grid, oneIf(beyond), y.Weight)
 			}
 		})
 	})
@@ -181,3 +241,7 @@ func onlyIf(is bool, x float64) float64 {
 	}
 	return math.NaN()
 }
+
+// weightIf leaves a trace of weight where a mean does not apply. A cell with no renters or
+// no owners then still has a mean, of what the others would pay, and a search can pass through.
+func weightIf(applies bool) float64 { return max(oneIf(applies), 1e-9) }

@@ -2,6 +2,7 @@ package liliuyao
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 
 	"github.com/hearth-econ/hearth/pkg/frame"
@@ -13,9 +14,17 @@ type Solution struct {
 	Rules  *lifecycle.Solution // in the terms of [Model]
 	params Params
 	limits gridLimits
+
+	rentOdds float64 // of rent against other goods, at a price of 1
 }
 
-// Solve finds the decision rules. At the default grid that is quicker than reading
+// rentShare is [Params.RentShare] with a single power, for simulations.
+func (sol *Solution) rentShare(price float64) float64 {
+	odds := sol.rentOdds * math.Exp((1-sol.params.Zeta)*math.Log(price))
+	return odds / (1 + odds)
+}
+
+// Solve finds the policy functions. At the default grid that is quicker than reading
 // them from disk, so it is the tables made from them that are memoised.
 func Solve(ctx context.Context, p Params) (*Solution, error) {
 	model, err := Model(p)
@@ -35,7 +44,7 @@ func SolveModel(ctx context.Context, p Params, model lifecycle.Model) (*Solution
 	if err != nil {
 		return nil, err
 	}
-	return &Solution{Rules: rules, params: p, limits: limitsOf(model)}, nil
+	return &Solution{Rules: rules, params: p, limits: limitsOf(model), rentOdds: p.RentShare(1) / (1 - p.RentShare(1))}, nil
 }
 
 // Accuracy reports Euler errors and the share of households at a grid's edge, along

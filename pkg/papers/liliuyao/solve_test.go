@@ -2,8 +2,11 @@ package liliuyao
 
 import (
 	"context"
+	"math"
 	"sync"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/hearth-econ/hearth/internal/testing/testenv"
 	"github.com/hearth-econ/hearth/pkg/lifecycle"
@@ -37,8 +40,28 @@ func TestDecisionsMatchASeparateProgram(t *testing.T) {
 	sol := solvedDefaults()
 	checkDecisions(t, sol)
 	young := testenv.Must(sol.Simulate(t.Context(), 9000)).Where("year", 1989).Between("age", 30, 39).MeanBy("year")
-	testenv.Near(t, "ownership of the young in 1989", testenv.Must(young.Value(1989, "owns")), 0.86, 0.025)
-	testenv.Near(t, "mean Euler error", testenv.Must(testenv.Must(sol.Accuracy(t.Context())).Value("euler_mean", "value")), -3.7, 0.3)
+	testenv.Near(t, "ownership of the young in 1989", testenv.Must(young.Value(1989, "owns")), 0.874, 0.015)
+	testenv.Near(t, "mean Euler error", testenv.Must(testenv.Must(sol.Accuracy(t.Context())).Value("euler_mean", "value")), -4.3, 0.2)
+}
+
+func TestLongOwnershipHoldsOnAGridTwiceAsFine(t *testing.T) {
+	testenv.Long(t)
+	p := Defaults()
+	owners := testenv.Must(testenv.Must(Table(t.Context(), p, "life_cycle")).Numbers("owns"))
+	p.Grid = Grid{2 * p.Grid.Wealth, 2 * p.Grid.House, 2 * p.Grid.Price}
+	finer := testenv.Must(testenv.Must(Table(t.Context(), p, "life_cycle")).Numbers("owns"))
+	testenv.Near(t, "largest change at any age and in any group, in points", floats.Distance(owners, finer, math.Inf(1)), 0, 0.5)
+}
+
+// A taste for owning scales an owner's whole consumption, so at the last age, with no bequest, it scales the value.
+func TestATasteForOwningIsAShareOfConsumption(t *testing.T) {
+	p := small()
+	p.Bequest, p.RentalPremium = 0, 0.1
+	value := func(taste float64) float64 {
+		p.OwningTaste = taste
+		return testenv.Must(testenv.Must(Solve(t.Context(), p)).Rules.Value(lifecycle.State{Age: lastAge - 1, Cash: 2, Level: 100}))
+	}
+	testenv.Near(t, "consumption equivalent", math.Pow(value(0.5)/value(0.25), 1/(1-p.Gamma)), 1.5/1.25, 1e-6)
 }
 
 func TestStudyThePapersGrid(t *testing.T) {
@@ -53,7 +76,7 @@ func TestStudyThePapersGrid(t *testing.T) {
 }
 
 func BenchmarkSolve(b *testing.B) {
-	for _, grid := range []Grid{{40, 24, 7}, {60, 40, 9}, {160, 80, 80}} {
+	for _, grid := range []Grid{{60, 40, 9}, Defaults().Grid, {160, 80, 80}} {
 		p := Defaults()
 		p.Grid = grid
 		b.Run(grid.String(), func(b *testing.B) {

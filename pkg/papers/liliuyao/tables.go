@@ -24,10 +24,10 @@ func solved(name string, view func(*Solution, context.Context) (*frame.Frame, er
 }
 
 var (
-	cohortProfiles = solved("cohorts", (*Solution).cohortProfiles)
-	lifeProfiles   = solved("life_cycle", (*Solution).lifeProfiles)
-	decisionRules  = solved("rules", (*Solution).decisionRules)
-	tenureRules    = solved("tenure_rules", (*Solution).tenureRules)
+	cohortProfiles   = solved("cohorts", (*Solution).cohortProfiles)
+	lifeProfiles     = solved("life_cycle", (*Solution).lifeProfiles)
+	policyFunctions  = solved("rules", (*Solution).policyFunctions)
+	buyingThresholds = solved("tenure_rules", (*Solution).buyingThresholds)
 )
 
 func fromExperiments(view func(*experiments) *frame.Frame) tableMaker {
@@ -153,9 +153,9 @@ func (r *profileReader) at(cohort int, states string, year int, measure string) 
 	return value
 }
 
-// gridConvergence repeats two results on grids up to 100x60x14, and on the one set.
+// gridConvergence repeats two results on grids up to 288x60x16, and on the one set.
 func gridConvergence(ctx context.Context, p Params) (*frame.Frame, error) {
-	grids := []Grid{{30, 16, 5}, {40, 24, 7}, {60, 40, 9}, {100, 60, 14}}
+	grids := []Grid{{48, 12, 5}, {96, 24, 8}, {192, 40, 12}, {288, 60, 16}}
 	if !slices.Contains(grids, p.Grid) {
 		grids = append(grids, p.Grid)
 	}
@@ -180,7 +180,8 @@ func gridConvergence(ctx context.Context, p Params) (*frame.Frame, error) {
 	for i, grid := range grids {
 		var err error
 		p.Grid = grid
-		if rows[i], err = row(ctx, p); err != nil {
+		rows[i], err = row(ctx, p)
+		if err != nil {
 			return nil, err
 		}
 	}
