@@ -39,6 +39,9 @@ func (g *Grid) UnmarshalText(text []byte) error {
 
 const fewestHouses = 8
 
+// safeGrid solves at the bound of every parameter. On a coarser one, cubics can overshoot there.
+var safeGrid = Grid{30, 16, 5}
+
 func (g Grid) check() error {
 	if min(g.Wealth-20, g.House-fewestHouses, g.Price-5) < 0 || g.Wealth > 400 || g.House > 200 || g.Price > 200 {
 		return fmt.Errorf("the grid %v is outside the range from 20x8x5 to 400x200x200", g)

@@ -120,6 +120,7 @@ func TestLongEveryBoundSolves(t *testing.T) {
 		}
 		for _, bound := range []float64{info.Min, info.Max} {
 			p := small()
+			p.Grid = safeGrid
 			if err := param.Set(&p, fmt.Sprintf("%s=%v", info.Name, bound)); err != nil {
 				t.Fatal(err)
 			}
@@ -135,6 +136,13 @@ func TestLongEveryBoundSolves(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAGridTooCoarseForALowElasticityIsNamed(t *testing.T) {
+	p := small()
+	p.Zeta = 0.1
+	_, err := Solve(t.Context(), p)
+	testenv.WantError(t, err, "try 30x16x5 or finer")
 }
 
 func explainsGaps(table *frame.Frame) bool {

@@ -44,7 +44,8 @@ func (f *surveyFit) correctErrors(ctx context.Context, m estimate.SimulatedMomen
 	var factors mat.Cholesky
 	var scores mat.Dense
 	scores.Mul(whole.T(), weights)
-	if !factors.Factorize(mat.NewSymDense(len(known), bread.RawMatrix().Data)) || factors.SolveTo(&sensitivity, &scores) != nil {
+	definite := factors.Factorize(mat.NewSymDense(len(known), bread.RawMatrix().Data)) && factors.SolveTo(&sensitivity, &scores) == nil
+	if !definite {
 		r.Attach(errorsDoubt("Some mix of the parameters moves the moments by less than the noise of the simulation, so the standard errors are too small; raise scf_households, or free fewer."))
 		return nil
 	}

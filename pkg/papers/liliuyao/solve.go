@@ -2,6 +2,7 @@ package liliuyao
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"math/rand/v2"
 
@@ -41,6 +42,9 @@ func SolveModel(ctx context.Context, p Params, model lifecycle.Model) (*Solution
 		return nil, err
 	}
 	rules, err := lifecycle.Solve(ctx, model)
+	if err != nil && ctx.Err() == nil && (p.Grid.Wealth < safeGrid.Wealth || p.Grid.House < safeGrid.House) {
+		return nil, fmt.Errorf("the grid %v may be too coarse for these parameters, so try %v or finer: %w", p.Grid, safeGrid, err)
+	}
 	if err != nil {
 		return nil, err
 	}
