@@ -147,7 +147,7 @@ func (p Params) displaced() Params {
 
 // Estimate follows section 3 on a panel with the columns that Paper lists. The first
 // stage fits income, family size and state prices. The second fits the parameters
-// of Table 3 to 630 moments by simulation, starting at p, and takes a few minutes.
+// of Table 3 to 630 moments by simulation, starting at p, which can take a quarter of an hour.
 // With no data it draws a [SyntheticPanel] at p, and starts 20% away.
 //
 // The tables are estimates, summary, fit, identification, sensitivity, valley,

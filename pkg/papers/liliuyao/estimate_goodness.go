@@ -35,6 +35,8 @@ func (e *estimation) addTestOfFit(ctx context.Context, r *estimate.Result) error
 		switch s.Name {
 		case "loss":
 			r.Statistics[i].Meaning = "weighted squared gaps; see fit_p for a test"
+		case "adjusted_chi2":
+			r.Statistics[i].Meaning = "the loss, scaled by the data's covariance"
 		case "j_p":
 			r.Statistics[i].Meaning = "its p-value, which is too small with so many moments; read fit_p"
 		case "adjusted_p":
