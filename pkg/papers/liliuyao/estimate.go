@@ -147,7 +147,7 @@ func (p Params) displaced() Params {
 
 // Estimate follows section 3 on a panel with the columns that Paper lists. The first
 // stage fits income, family size and state prices. The second fits the parameters
-// of Table 3 to 630 moments by simulation, starting at p, which can take a quarter of an hour.
+// of Table 3 to 630 moments by simulation, starting at p, which takes several minutes.
 // With no data it draws a [SyntheticPanel] at p, and starts 20% away.
 //
 // The tables are estimates, summary, fit, identification, sensitivity, valley,
@@ -228,6 +228,10 @@ type estimation struct {
 // panelGrid takes the place of the default grid, which is finer than a panel can tell.
 var panelGrid = Grid{96, 24, 8}
 
+// copiesWanted of each household in the data add about 6% to the standard errors. The tables'
+// default simulation is larger, and would make each evaluation three times as slow.
+const copiesWanted = 8
+
 func prepare(p Params, panel *frame.Frame) (e *estimation, err error) {
 	if p.Grid == Defaults().Grid {
 		p.Grid = panelGrid
@@ -242,6 +246,9 @@ func prepare(p Params, panel *frame.Frame) (e *estimation, err error) {
 	}
 	if err := e.sample.setPermanent(e.p); err != nil {
 		return nil, err
+	}
+	if p.PerYear == Defaults().PerYear {
+		e.p.PerYear = min(p.PerYear, max(300, copiesWanted*len(e.sample.families)/(sampleLastBorn-sampleFirstBorn+1)))
 	}
 	e.targets, err = e.sample.measure(p.Weights)
 	return e, err
