@@ -19,13 +19,13 @@ type arrivals struct {
 // arrival has a chain of links from the rows that lead to it.
 type arrival struct {
 	Arrival
-	first, last int32
-	cash, slope []float64 // with a Curve
+	first, last      int32
+	cash, derivative []float64 // with a Curve
 }
 
 type link struct {
-	row, next int32
-	chance    float64
+	row, next   int32
+	probability float64
 }
 
 func (a *Arrival) hash() uint64 {
@@ -38,7 +38,7 @@ func (a *Arrival) hash() uint64 {
 func (w *worker) listArrivals(group []int32, immortal bool, mass []float64) (err error) {
 	as, n := &w.arrivals, len(w.Savings)
 	as.list, as.links = as.list[:0], as.links[:0]
-	age := w.rules.age - 1
+	age := w.functions.age - 1
 	if w.Forever {
 		age = w.First
 	}
@@ -49,15 +49,16 @@ func (w *worker) listArrivals(group []int32, immortal bool, mass []float64) (err
 				continue
 			}
 		}
-		if as.nodes, err = w.front.Nodes(age, w.Row(age, int(row)), immortal, as.nodes[:0]); err != nil {
+		as.nodes, err = w.front.Nodes(age, w.Row(age, int(row)), immortal, as.nodes[:0])
+		if err != nil {
 			return err
 		}
 		for i := range as.nodes {
 			a, isNew := as.find(&as.nodes[i].Arrival)
-			as.link(a, row, as.nodes[i].Chance)
+			as.link(a, row, as.nodes[i].Probability)
 			if isNew && a.Curve != 0 {
-				a.cash, a.slope = stage.Resized(a.cash, n), stage.Resized(a.slope, n)
-				if err := w.front.Proceeds(age, &a.Arrival, w.Savings, a.cash, a.slope); err != nil {
+				a.cash, a.derivative = stage.Resized(a.cash, n), stage.Resized(a.derivative, n)
+				if err := w.front.Proceeds(age, &a.Arrival, w.Savings, a.cash, a.derivative); err != nil {
 					return err
 				}
 			}
@@ -97,18 +98,18 @@ func (as *arrivals) find(a *Arrival) (found *arrival, isNew bool) {
 	return found, true
 }
 
-func (as *arrivals) link(a *arrival, row int32, chance float64) {
+func (as *arrivals) link(a *arrival, row int32, probability float64) {
 	at := int32(len(as.links))
 	switch {
 	case a.first < 0:
 		a.first = at
 	case as.links[a.last].row == row:
-		as.links[a.last].chance += chance
+		as.links[a.last].probability += probability
 		return
 	default:
 		as.links[a.last].next = at
 	}
-	a.last, as.links = at, append(as.links, link{row, -1, chance})
+	a.last, as.links = at, append(as.links, link{row, -1, probability})
 }
 
 // occupied is the range of points that have mass. It starts and ends on whole
@@ -133,7 +134,7 @@ func (w *worker) cashOf(a *arrival, first, end int) (cash []float64, floored int
 	if a.Curve != 0 {
 		for j := first; j < end; j++ {
 			if a.cash[j] < w.Floor {
-				a.cash[j], a.slope[j] = w.Floor, 0
+				a.cash[j], a.derivative[j] = w.Floor, 0
 			}
 		}
 		return a.cash[first:end], 0
@@ -146,9 +147,9 @@ func (w *worker) cashOf(a *arrival, first, end int) (cash []float64, floored int
 	return cash, floored
 }
 
-// Slope differences a function that may jump. At a jump it takes the side that is
+// Derivative differences a function that may jump. At a jump it takes the side that is
 // smooth, and at the least x the side above.
-func Slope(f func(float64) float64, x, value, least float64) float64 {
+func Derivative(f func(float64) float64, x, value, least float64) float64 {
 	step := 1e-6 * (1e-3 + math.Abs(x))
 	right := (f(x+step) - value) / step
 	if x-step < least {

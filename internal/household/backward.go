@@ -12,12 +12,12 @@ import (
 // Policy is a solved period. Its zero value is ready for [Problem.Backward], which
 // reuses its memory. Only methods that change it are unsafe to call at once.
 type Policy struct {
-	problem  *Problem
-	rules    *rules
-	entrants []Entrant // its points, if it is entered
-	entered  bool
-	immortal bool
-	kept     *kept
+	problem   *Problem
+	functions *functions
+	entrants  []Entrant // its points, if it is entered
+	entered   bool
+	immortal  bool
+	kept      *kept
 }
 
 // Backward solves a period into policy, given the continuation value after it, which
@@ -34,14 +34,14 @@ func (p *Problem) Backward(ctx context.Context, age int, after, before []float64
 	case after != nil && len(after) != p.Values(age+1) || before != nil && len(before) != p.Values(age):
 		return fmt.Errorf("the continuation values around age %d have %d and %d numbers, and need %d and %d", age, len(before), len(after), p.Values(age), p.Values(age+1))
 	}
-	if policy.rules == nil {
-		policy.rules = new(rules)
+	if policy.functions == nil {
+		policy.functions = new(functions)
 	}
-	*policy = Policy{problem: p, rules: policy.rules}
+	*policy = Policy{problem: p, functions: policy.functions}
 	if p.entersAt(age) {
 		policy.entrants, policy.entered = p.Entrants, true
 	}
-	if err := p.save(ctx, age, after, policy.rules); err != nil || before == nil {
+	if err := p.save(ctx, age, after, policy.functions); err != nil || before == nil {
 		return err
 	}
 	if policy.entered {
@@ -50,7 +50,7 @@ func (p *Problem) Backward(ctx context.Context, age int, after, before []float64
 	groups := p.rowsAt(age - 1).groups
 	size := p.groupsPerTask(ctx, len(groups))
 	tasks, workers := (len(groups)+size-1)/size, work.Workers(ctx)
-	return p.each(ctx, policy.rules, tasks, func(w *worker, turn int) error {
+	return p.each(ctx, policy.functions, tasks, func(w *worker, turn int) error {
 		task := farApart(turn, tasks, workers)
 		for _, group := range groups[task*size : min((task+1)*size, len(groups))] {
 			if err := w.expect(group, before); err != nil {
@@ -120,7 +120,7 @@ func (w *worker) expect(group []int32, before []float64) error {
 		w.startArrival()
 		w.cliffs = a.Curve != 0
 		cash, floored := w.cashOf(a, 0, len(w.Savings))
-		b, weight := w.newBranch(nil, a.State, cash, 0), w.rules.Scale
+		b, weight := w.newBranch(nil, a.State, cash, 0), w.functions.Scale
 		if a.Dead {
 			weight = a.Bequest
 			w.bequeath(b, a)
@@ -153,10 +153,10 @@ func (w *worker) bequeath(b *branch, a *arrival) {
 
 // accumulate adds an arrival's value to the rows that lead to it.
 func (w *worker) accumulate(before []float64, a *arrival, b *branch, weight float64, floored int) {
-	growth, slope, boundary := w.Curve.GrowthFactor(a.Growth), a.Return, w.boundary(b)
+	growth, derivative, boundary := w.Curve.GrowthFactor(a.Growth), a.Return, w.boundary(b)
 	if a.Curve != 0 {
-		vecmath.Product(b.marginal, a.slope, b.marginal)
-		slope = 1
+		vecmath.Product(b.marginal, a.derivative, b.marginal)
+		derivative = 1
 	}
 	clear(b.marginal[:floored])
 	if w.Curve.Degree == 0 && a.Growth != 1 {
@@ -166,13 +166,13 @@ func (w *worker) accumulate(before []float64, a *arrival, b *branch, weight floa
 	}
 	for at := a.first; at >= 0; {
 		l := &w.arrivals.links[at]
-		row, share := w.rowOf(before, int(l.row)), l.chance*growth
+		row, share := w.rowOf(before, int(l.row)), l.probability*growth
 		if !w.skipValues {
 			vecmath.AddScaled(row.value, share, b.value)
 			row.tail[tailShift] += share * b.shift
-			row.tail[tailWeight] += l.chance * weight
+			row.tail[tailWeight] += l.probability * weight
 		}
-		vecmath.AddScaled(row.marginal, share*slope, b.marginal)
+		vecmath.AddScaled(row.marginal, share*derivative, b.marginal)
 		if boundary > row.tail[tailBoundary] {
 			row.tail[tailBoundary] = boundary
 		}

@@ -14,12 +14,12 @@ type branch struct {
 	option *Option // the one that led here; nil on arrival
 	state  State
 
-	cash   []float64 // its cash is this less the offset
-	offset float64
-	slope  []float64 // of its cash in the cash before the option; nil means 1
+	cash       []float64 // its cash is this less the offset
+	offset     float64
+	derivative []float64 // of its cash in the cash before the option; nil means 1
 
 	value, marginal []float64
-	chance          []float64 // that the option is taken
+	probability     []float64 // that the option is taken
 	shift           float64   // bounds the bonuses in the value
 	needs           float64   // the cash before the option at or below which it is infeasible; −Inf if none is known
 
@@ -33,7 +33,7 @@ func (w *worker) newBranch(o *Option, s State, cash []float64, offset float64) *
 	b := w.branches[w.branchesUsed]
 	w.branchesUsed++
 	b.option, b.state, b.cash, b.offset = o, s, cash, offset
-	b.slope, b.children = nil, b.children[:0]
+	b.derivative, b.children = nil, b.children[:0]
 	return b
 }
 
@@ -49,7 +49,7 @@ func (w *worker) cashAfter(o *Option, s *State, cash float64) (float64, error) {
 	}
 	transfer := o.Transfer(cash)
 	if math.IsNaN(transfer) || math.IsInf(transfer, 1) {
-		return 0, fmt.Errorf("the Transfer of option %q is %v at %s, with cash %.4g; it must be a number, or -Inf to rule the option out", o.Name, transfer, w.front.Describe(w.rules.age, *s, false), cash)
+		return 0, fmt.Errorf("the Transfer of option %q is %v at %s, with cash %.4g; it must be a number, or -Inf to rule the option out", o.Name, transfer, w.front.Describe(w.functions.age, *s, false), cash)
 	}
 	return max(left+transfer, -1e100), nil
 }
@@ -69,44 +69,46 @@ func (w *worker) take(parent *branch, o *Option) (b *branch, err error) {
 	} else {
 		w.cliffs = true
 		for j := range cash {
-			if b.cash[j], err = w.cashAfter(o, &parent.state, cash[j]-parent.offset); err != nil {
+			b.cash[j], err = w.cashAfter(o, &parent.state, cash[j]-parent.offset)
+			if err != nil {
 				return nil, err
 			}
 		}
 	}
 	if w.withMarginal {
-		b.slope = w.slopesOf(o, parent, threshold)
+		b.derivative = w.derivativesOf(o, parent, threshold)
 	}
 	return b, nil
 }
 
-// slopesOf are the slopes of an option's cash. A point beside the floor counts as
+// derivativesOf are the slopes of an option's cash. A point beside the floor counts as
 // above it by the share of its cell that is, so that no slope jumps as prices move.
-func (w *worker) slopesOf(o *Option, parent *branch, threshold float64) []float64 {
+func (w *worker) derivativesOf(o *Option, parent *branch, threshold float64) []float64 {
 	cash, n := parent.cash, len(parent.cash)
-	slopes := w.vector(n)
-	vecmath.Fill(slopes, 1)
+	derivatives := w.vector(n)
+	vecmath.Fill(derivatives, 1)
 	for j := 0; j < n && o.Floor > 0; j++ {
 		half := math.Abs(cash[min(j+1, n-1)]-cash[max(j-1, 0)]) / float64(2*max(min(j+1, n-1)-max(j-1, 0), 1))
 		if cash[j]-half < threshold {
-			slopes[j] = max(cash[j]+half-threshold, 0) / max(2*half, 1e-300)
+			derivatives[j] = max(cash[j]+half-threshold, 0) / max(2*half, 1e-300)
 		} else if !w.cliffs && cash[j]-4*half > threshold {
 			break
 		}
 	}
 	for j := 0; j < n && o.Transfer != nil; j++ {
 		x := cash[j] - parent.offset
-		if slope := Slope(o.Transfer, x, o.Transfer(x), math.Inf(-1)); finite.Is(slope) {
-			slopes[j] += slope
+		if derivative := Derivative(o.Transfer, x, o.Transfer(x), math.Inf(-1)); finite.Is(derivative) {
+			derivatives[j] += derivative
 		}
 	}
-	return slopes
+	return derivatives
 }
 
 // choose values a choice and those after it.
 func (w *worker) choose(b *branch, choice int) (err error) {
 	from := len(w.options)
-	if w.options, err = w.front.Options(w.rules.age, choice, b.state, w.options); err != nil {
+	w.options, err = w.front.Options(w.functions.age, choice, b.state, w.options)
+	if err != nil {
 		return err
 	}
 	options, last := w.options[from:], choice == len(w.TasteShocks)-1
@@ -142,8 +144,8 @@ func (b *branch) addTerms(last, withMarginal bool) {
 		vecmath.Affine(b.value, o.Bonus, 1, b.value)
 		b.shift += o.Bonus
 	}
-	if b.slope != nil && withMarginal {
-		vecmath.Product(b.marginal, b.slope, b.marginal)
+	if b.derivative != nil && withMarginal {
+		vecmath.Product(b.marginal, b.derivative, b.marginal)
 	}
 	if o.Transfer != nil || o.Floor > 0 && o.Floor-o.Cost > b.needs {
 		b.needs = math.Inf(-1)
@@ -151,21 +153,21 @@ func (b *branch) addTerms(last, withMarginal bool) {
 	b.needs += o.Cost - o.Proceeds
 }
 
-// read values an option of the last choice by its rule. If it is the only one, a
+// read values an option of the last choice by its policy function. If it is the only one, a
 // forward step need only know where it is feasible.
 func (w *worker) read(b *branch, only bool) error {
-	rule, err := w.line(b.option)
+	function, err := w.line(b.option)
 	if err != nil {
 		return err
 	}
-	b.needs, b.shift = rule.Origin, rule.Shift+b.option.Bonus
-	if !rule.Feasible() {
+	b.needs, b.shift = function.Origin, function.Shift+b.option.Bonus
+	if !function.Feasible() {
 		return nil
 	}
 	b.value, b.marginal = w.zeroPair(len(b.cash))
 	if only && !w.withMarginal && !w.withValue {
 		for j, cash := range b.cash {
-			if spare := cash - b.offset - rule.Origin; spare < 0 || spare == 0 && w.Curve.Degree <= 0 {
+			if spare := cash - b.offset - function.Origin; spare < 0 || spare == 0 && w.Curve.Degree <= 0 {
 				b.value[j] = math.Inf(-1)
 			} else if !w.cliffs {
 				break
@@ -173,15 +175,15 @@ func (w *worker) read(b *branch, only bool) error {
 		}
 		return nil
 	}
-	w.rules.Locate(&w.places, rule, b.cash, b.offset)
+	w.functions.Locate(&w.places, function, b.cash, b.offset)
 	if w.withMarginal {
-		w.places.KeepBetter(b.value, b.marginal, rule.Value, rule.InverseMarginal)
-		w.sharpen(b, rule)
+		w.places.KeepBetter(b.value, b.marginal, function.Value, function.InverseMarginal)
+		w.sharpen(b, function)
 		w.Curve.Marginal.Each(b.marginal, 0, 1, b.marginal)
 	} else {
-		w.places.KeepBetter(b.value, b.marginal, rule.Value, rule.Value)
+		w.places.KeepBetter(b.value, b.marginal, function.Value, function.Value)
 	}
-	w.rules.Values(b.value, b.shift)
+	w.functions.Values(b.value, b.shift)
 	return nil
 }
 
@@ -195,17 +197,17 @@ func (w *worker) combine(b *branch, scale float64) {
 		}
 	}
 	b.value = w.vector(n)
-	for k, chances := range w.logit(b, -1, scale, b.value) {
-		b.children[k].chance = chances
+	for k, probabilities := range w.logit(b, -1, scale, b.value) {
+		b.children[k].probability = probabilities
 	}
 	b.shift, b.needs = w.bounds(b, -1, scale)
 	if risky >= 0 {
 		miss, value := b.children[risky].option.Unavailable, w.vector(n)
 		without := w.logit(b, risky, scale, value)
 		for k, child := range b.children {
-			vecmath.Affine(child.chance, 0, 1-miss, child.chance)
+			vecmath.Affine(child.probability, 0, 1-miss, child.probability)
 			if k != risky {
-				vecmath.AddScaled(child.chance, miss, without[0])
+				vecmath.AddScaled(child.probability, miss, without[0])
 				without = without[1:]
 			}
 		}
@@ -216,21 +218,21 @@ func (w *worker) combine(b *branch, scale float64) {
 	if w.withMarginal {
 		b.marginal = w.zeros(n)
 		for _, child := range b.children {
-			vecmath.AddProduct(b.marginal, child.chance, child.marginal)
+			vecmath.AddProduct(b.marginal, child.probability, child.marginal)
 		}
 	}
 }
 
-func (w *worker) logit(b *branch, without int, scale float64, value []float64) (chances [][]float64) {
-	values, chances := w.columns[0][:0], w.columns[1][:0]
+func (w *worker) logit(b *branch, without int, scale float64, value []float64) (probabilities [][]float64) {
+	values, probabilities := w.columns[0][:0], w.columns[1][:0]
 	for k, child := range b.children {
 		if k != without {
-			values, chances = append(values, child.value), append(chances, w.vector(len(value)))
+			values, probabilities = append(values, child.value), append(probabilities, w.vector(len(value)))
 		}
 	}
-	w.columns = [2][][]float64{values, chances}
-	stage.Logit(scale, values, chances, value, w.vector(len(value)))
-	return chances
+	w.columns = [2][][]float64{values, probabilities}
+	stage.Logit(scale, values, probabilities, value, w.vector(len(value)))
+	return probabilities
 }
 
 // bounds are the shift and the needs of a choice. Where u is bounded above, the shift
@@ -244,7 +246,7 @@ func (w *worker) bounds(b *branch, without int, scale float64) (shift, needs flo
 		if count == 0 {
 			shift = child.shift
 		}
-		shift, needs, count = w.rules.Bound(shift, child.shift), min(needs, child.needs), count+1
+		shift, needs, count = w.functions.Bound(shift, child.shift), min(needs, child.needs), count+1
 	}
 	if scale == 0 || count < 2 || w.Curve.Degree >= 0 || !w.withMarginal {
 		return shift, needs
@@ -260,7 +262,7 @@ func (w *worker) bounds(b *branch, without int, scale float64) (shift, needs flo
 
 // storedValuesCompare reports whether the best option is the one with the highest stored value.
 func (w *worker) storedValuesCompare(options []Option, choice int) bool {
-	if len(options) > 1 && (w.TasteShocks[choice] > 0 || !w.rules.equalShift) {
+	if len(options) > 1 && (w.TasteShocks[choice] > 0 || !w.functions.equalShift) {
 		return false
 	}
 	for i := range options {
@@ -301,20 +303,20 @@ func (w *worker) chooseBest(b *branch, options []Option) error {
 }
 
 func (w *worker) keepBetter(b *branch, o *Option) error {
-	rule, err := w.line(o)
-	if err != nil || !rule.Feasible() {
+	function, err := w.line(o)
+	if err != nil || !function.Feasible() {
 		return err
 	}
-	w.rules.Locate(&w.places, rule, b.cash, b.offset+o.Cost-o.Proceeds)
-	w.places.KeepBetter(b.value, b.marginal, rule.Value, rule.InverseMarginal)
-	w.sharpen(b, rule)
-	b.shift, b.needs = rule.Shift+o.Bonus, min(b.needs, rule.Origin+o.Cost-o.Proceeds)
+	w.functions.Locate(&w.places, function, b.cash, b.offset+o.Cost-o.Proceeds)
+	w.places.KeepBetter(b.value, b.marginal, function.Value, function.InverseMarginal)
+	w.sharpen(b, function)
+	b.shift, b.needs = function.Shift+o.Bonus, min(b.needs, function.Origin+o.Cost-o.Proceeds)
 	return nil
 }
 
 // sharpen keeps the kink at the borrowing limit in marginal values. With two continuous
-// states or more, a line mixes too many rules for that to be worth its time.
-func (w *worker) sharpen(b *branch, line *stage.Rule) {
+// states or more, a line mixes too many policy functions for that to be worth its time.
+func (w *worker) sharpen(b *branch, line *stage.PolicyFunction) {
 	if len(w.Axes) == 1 {
 		w.mix.Sharpen(line, &w.places, b.value, b.marginal)
 	}
@@ -327,10 +329,10 @@ func (w *worker) convert(value, marginal, stored, inverse []float64, shift, shar
 		return
 	}
 	if w.Curve.Degree <= 0 {
-		w.Curve.Each(value, share*shift, share*w.rules.Scale, stored)
+		w.Curve.Each(value, share*shift, share*w.functions.Scale, stored)
 		return
 	}
 	for j, m := range stored {
-		value[j] = share * w.rules.Value(m, shift)
+		value[j] = share * w.functions.Value(m, shift)
 	}
 }

@@ -40,8 +40,9 @@ func (c *Chooser) Front() Front { return c.worker.front }
 // Weigh values the options of a choice. The menu lasts until that choice is weighed again.
 func (c *Chooser) Weigh(policy *Policy, choice int, s State, cash float64) (m *Menu, err error) {
 	w := c.worker
-	w.rules, m = policy.rules, &c.menus[choice]
-	if m.Options, err = w.front.Options(w.rules.age, choice, s, m.Options[:0]); err != nil {
+	w.functions, m = policy.functions, &c.menus[choice]
+	m.Options, err = w.front.Options(w.functions.age, choice, s, m.Options[:0])
+	if err != nil {
 		return nil, err
 	}
 	n := len(m.Options)
@@ -49,15 +50,17 @@ func (c *Chooser) Weigh(policy *Policy, choice int, s State, cash float64) (m *M
 	m.TasteShocks, m.Risky = w.TasteShocks[choice], -1
 	for i := range m.Options {
 		o := &m.Options[i]
-		if m.Cash[i], err = w.cashAfter(o, &s, cash); err != nil {
+		m.Cash[i], err = w.cashAfter(o, &s, cash)
+		if err != nil {
 			return nil, err
 		}
 		if choice == len(w.TasteShocks)-1 {
 			m.Values[i], m.shares[i], err = c.valueOf(o, m.Cash[i])
 		} else {
 			var later *Menu
-			if later, err = c.Weigh(policy, choice+1, o.To, m.Cash[i]); err == nil {
-				m.Values[i] = later.Chances(nil)
+			later, err = c.Weigh(policy, choice+1, o.To, m.Cash[i])
+			if err == nil {
+				m.Values[i] = later.Probabilities(nil)
 			}
 		}
 		if err != nil {
@@ -75,29 +78,29 @@ func (c *Chooser) valueOf(o *Option, cash float64) (value, share float64, err er
 	w := c.worker
 	f, s := w.target(o)
 	if f != nil && f.schedule == 0 {
-		rule, err := w.pickOnce(f, &s, cash)
-		if err != nil || !(cash > rule.Origin) {
+		function, err := w.pickOnce(f, &s, cash)
+		if err != nil || !(cash > function.Origin) {
 			return math.Inf(-1), 0, err
 		}
-		return w.rules.Value(rule.Value[0], rule.Shift), rule.Policy[0], nil
+		return w.functions.Value(function.Value[0], function.Shift), function.Policy[0], nil
 	}
 	stored, err := w.readAt(f, &s, stage.Value, cash)
 	if err != nil || !(stored.spare > 0) {
 		return math.Inf(-1), 0, err
 	}
-	return w.rules.Value(stored.number, stored.shift), math.NaN(), nil
+	return w.functions.Value(stored.number, stored.shift), math.NaN(), nil
 }
 
-// Chances adds each option's probability to chances, which may be nil, and returns the
+// Probabilities adds each option's probability to probabilities, which may be nil, and returns the
 // value of the choice before offers and tastes are drawn.
-func (m *Menu) Chances(chances []float64) float64 {
+func (m *Menu) Probabilities(probabilities []float64) float64 {
 	if m.Risky < 0 {
-		value, _ := stage.LogitAt(m.TasteShocks, m.Values, -1, 1, chances)
+		value, _ := stage.LogitAt(m.TasteShocks, m.Values, -1, 1, probabilities)
 		return value
 	}
 	miss := m.Options[m.Risky].Unavailable
-	with, _ := stage.LogitAt(m.TasteShocks, m.Values, -1, 1-miss, chances)
-	without, _ := stage.LogitAt(m.TasteShocks, m.Values, m.Risky, miss, chances)
+	with, _ := stage.LogitAt(m.TasteShocks, m.Values, -1, 1-miss, probabilities)
+	without, _ := stage.LogitAt(m.TasteShocks, m.Values, m.Risky, miss, probabilities)
 	return (1-miss)*with + miss*without
 }
 
@@ -122,7 +125,7 @@ func (c *Chooser) Finish(m *Menu, i int, d *Decision) (bool, error) {
 // Save splits cash for a household that has nothing else to choose, and so no option to value.
 // It is false if the cash is too little.
 func (c *Chooser) Save(policy *Policy, s State, cash float64, d *Decision) (bool, error) {
-	c.worker.rules = policy.rules
+	c.worker.functions = policy.functions
 	return c.worker.finish(nil, s, cash, math.NaN(), d)
 }
 

@@ -16,22 +16,23 @@ func (c *Chooser) EulerError(sol *Solution, age int, d *Decision) (float64, erro
 	marginal := 0.0
 	for i := range nodes {
 		n := &nodes[i]
-		cash, slope, err := c.Arrive(age, &n.Arrival, d.Saved)
+		cash, derivative, err := c.Arrive(age, &n.Arrival, d.Saved)
 		if err != nil {
 			return 0, err
 		}
 		later := 0.0
 		switch {
-		case slope == 0:
+		case derivative == 0:
 			continue
 		case !n.Dead:
-			if later, err = c.marginalValue(sol.Policy(age+1), 0, n.State, cash); err != nil {
+			later, err = c.marginalValue(sol.Policy(age+1), 0, n.State, cash)
+			if err != nil {
 				return 0, err
 			}
 		case n.Bequest > 0:
 			later = n.Bequest * u.Marginal.At(cash+n.Shifter)
 		}
-		marginal += n.Chance * u.GrowthFactor(n.Growth) * slope * later
+		marginal += n.Probability * u.GrowthFactor(n.Growth) * derivative * later
 	}
 	var terms Terms
 	if err := w.front.Terms(age, d.State, &terms); err != nil {
@@ -44,17 +45,17 @@ func (c *Chooser) EulerError(sol *Solution, age int, d *Decision) (float64, erro
 }
 
 // Arrive is the cash with which savings from an age arrive, and its slope in them.
-func (c *Chooser) Arrive(age int, a *Arrival, saved float64) (cash, slope float64, err error) {
-	cash, slope = a.Return*saved+a.Income, a.Return
+func (c *Chooser) Arrive(age int, a *Arrival, saved float64) (cash, derivative float64, err error) {
+	cash, derivative = a.Return*saved+a.Income, a.Return
 	if a.Curve != 0 {
 		point := []float64{saved, 0, 0}
 		err = c.worker.front.Proceeds(age, a, point[:1], point[1:2], point[2:])
-		cash, slope = point[1], point[2]
+		cash, derivative = point[1], point[2]
 	}
 	if cash < c.worker.Floor {
 		return c.worker.Floor, 0, err
 	}
-	return cash, slope, err
+	return cash, derivative, err
 }
 
 // marginalValue is the slope of the value of a choice in cash, by the envelope condition.
@@ -63,12 +64,12 @@ func (c *Chooser) marginalValue(policy *Policy, choice int, s State, cash float6
 	if err != nil {
 		return 0, err
 	}
-	chances := make([]float64, len(m.Options))
-	if math.IsInf(m.Chances(chances), -1) {
+	probabilities := make([]float64, len(m.Options))
+	if math.IsInf(m.Probabilities(probabilities), -1) {
 		return 0, c.Stranded(s, cash)
 	}
-	for i, chance := range chances {
-		if chance < negligible {
+	for i, probability := range probabilities {
+		if probability < negligible {
 			continue
 		}
 		o, later := &m.Options[i], 0.0
@@ -80,14 +81,14 @@ func (c *Chooser) marginalValue(policy *Policy, choice int, s State, cash float6
 		if err != nil {
 			return 0, err
 		}
-		slope := 1.0
+		derivative := 1.0
 		if o.Floor > 0 && cash+o.Proceeds < o.Floor {
-			slope = 0
+			derivative = 0
 		}
 		if o.Transfer != nil {
-			slope += Slope(o.Transfer, cash, o.Transfer(cash), math.Inf(-1))
+			derivative += Derivative(o.Transfer, cash, o.Transfer(cash), math.Inf(-1))
 		}
-		marginal += chance * slope * later
+		marginal += probability * derivative * later
 	}
 	return marginal, nil
 }
@@ -98,7 +99,7 @@ func (c *Chooser) marginalUtility(m *Menu, i int) (float64, error) {
 		return 0, err
 	}
 	var terms Terms
-	if err := c.worker.front.Terms(c.worker.rules.age, d.State, &terms); err != nil {
+	if err := c.worker.front.Terms(c.worker.functions.age, d.State, &terms); err != nil {
 		return 0, err
 	}
 	terms.Flow.Prepare()

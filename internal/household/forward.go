@@ -17,12 +17,12 @@ func (policy *Policy) Points() int {
 	if policy.entered {
 		return len(policy.entrants)
 	}
-	return policy.problem.Points(policy.rules.age)
+	return policy.problem.Points(policy.functions.age)
 }
 
 // PointsAfter is the length of the mass that leaves it.
 func (policy *Policy) PointsAfter() int {
-	return len(policy.rules.saving) * len(policy.problem.Savings)
+	return len(policy.functions.saving) * len(policy.problem.Savings)
 }
 
 // Newborn is the same period for the problem's entrants, who are its points.
@@ -30,18 +30,18 @@ func (policy *Policy) Newborn() *Policy { return policy.EnteredBy(policy.problem
 
 // EnteredBy is the same period for any entrants.
 func (policy *Policy) EnteredBy(entrants []Entrant) *Policy {
-	return &Policy{problem: policy.problem, rules: policy.rules, entrants: entrants, entered: true}
+	return &Policy{problem: policy.problem, functions: policy.functions, entrants: entrants, entered: true}
 }
 
 // Under is the same period for households who arrive on another problem's terms, as they
 // do after a surprise. The two problems must share their layout, and differ only in income.
 func (policy *Policy) Under(p *Problem) *Policy {
-	return &Policy{problem: p, rules: policy.rules, entrants: p.Entrants, entered: policy.entered}
+	return &Policy{problem: p, functions: policy.functions, entrants: p.Entrants, entered: policy.entered}
 }
 
 func (policy *Policy) checkLengths(before, after []float64) error {
 	if len(before) != policy.Points() || after != nil && len(after) != policy.PointsAfter() {
-		return fmt.Errorf("age %d has %d points before it and %d after, not %d and %d", policy.rules.age, policy.Points(), policy.PointsAfter(), len(before), len(after))
+		return fmt.Errorf("age %d has %d points before it and %d after, not %d and %d", policy.functions.age, policy.Points(), policy.PointsAfter(), len(before), len(after))
 	}
 	return nil
 }
@@ -60,10 +60,11 @@ func (policy *Policy) Forward(ctx context.Context, mass, next []float64, outcome
 	}
 	parts := policy.Parts()
 	sums, moved := make([]float64, parts*(len(outcomes)+8)), make([]*[]float64, parts) // parts sum on separate cache lines
-	err := policy.problem.each(ctx, policy.rules, parts, func(w *worker, part int) error {
+	err := policy.problem.each(ctx, policy.functions, parts, func(w *worker, part int) error {
 		into, sum := next, sums[part*(len(outcomes)+8):]
 		if part > 0 && next != nil {
-			if moved[part], _ = buffers.Get().(*[]float64); moved[part] == nil {
+			moved[part], _ = buffers.Get().(*[]float64)
+			if moved[part] == nil {
 				moved[part] = new([]float64)
 			}
 			*moved[part] = stage.Resized(*moved[part], len(next))
@@ -136,7 +137,7 @@ func (policy *Policy) Arrivals(ctx context.Context, mass []float64) ([]Entrant, 
 	err := policy.eachArrival(ctx, mass, func(w *worker, part int, v *visit) error {
 		for j, cash := range v.cash {
 			if share := v.mass[v.first+j]; share != 0 && !v.Dead {
-				parts[part] = append(parts[part], Entrant{State: v.State, Age: w.rules.age, Cash: cash, Share: share})
+				parts[part] = append(parts[part], Entrant{State: v.State, Age: w.functions.age, Cash: cash, Share: share})
 			}
 		}
 		return nil
@@ -175,7 +176,7 @@ func (policy *Policy) Outcomes(ctx context.Context, outcomes []int, out [][]floa
 			if err != nil {
 				return err
 			}
-			addColumn(means[k][l.first:][:len(l.Chance)], l.Chance, column)
+			addColumn(means[k][l.first:][:len(l.Probability)], l.Probability, column)
 		}
 		return nil
 	})
@@ -217,7 +218,7 @@ func (policy *Policy) pull(ctx context.Context, out [][]float64, outcomes []int,
 // spreadMeans is the transpose of gatherMass.
 func spreadMeans(now []float64, links []link, means []float64) {
 	for _, l := range links {
-		vecmath.AddScaled(now[int(l.row)*len(means):][:len(means)], l.chance, means)
+		vecmath.AddScaled(now[int(l.row)*len(means):][:len(means)], l.probability, means)
 	}
 }
 
@@ -244,7 +245,7 @@ func (policy *Policy) Histograms(ctx context.Context, mass []float64, classes in
 					return err
 				}
 				weighted := w.zeros(v.width)
-				addColumn(weighted[l.first:][:len(l.Chance)], v.mass[l.first:], column)
+				addColumn(weighted[l.first:][:len(l.Probability)], v.mass[l.first:], column)
 				for i := range lotteries {
 					lotteries[i].Forward(weighted, (*class)[k])
 				}

@@ -88,13 +88,15 @@ func (l *Layout) setGrids() (err error) {
 	for j, a := range l.Savings {
 		above[j] = a - l.Savings[0]
 	}
-	if l.savings, err = vecmath.NewGrid(above); err != nil {
+	l.savings, err = vecmath.NewGrid(above)
+	if err != nil {
 		return fmt.Errorf("Savings: %w", err)
 	}
 	l.cash = l.savings
 	if len(l.Cash) == 0 && narrows(above) {
 		span := above[len(above)-1]
-		if l.cash, err = vecmath.NewGrid(numeric.LogGrid(0, span, 2*len(above), span/1000)); err != nil {
+		l.cash, err = vecmath.NewGrid(numeric.LogGrid(0, span, 2*len(above), span/1000))
+		if err != nil {
 			return fmt.Errorf("Savings: %w", err)
 		}
 	}
@@ -102,7 +104,8 @@ func (l *Layout) setGrids() (err error) {
 		if l.Cash[0] != 0 {
 			return fmt.Errorf("the Cash grid starts at %v; it measures cash above the cost and the borrowing limit, so start it at 0", l.Cash[0])
 		}
-		if l.cash, err = vecmath.NewGrid(l.Cash); err != nil {
+		l.cash, err = vecmath.NewGrid(l.Cash)
+		if err != nil {
 			return fmt.Errorf("Cash: %w", err)
 		}
 	}

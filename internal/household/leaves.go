@@ -19,7 +19,7 @@ type Leaf struct {
 	Options  [MaxChoices]*Option
 	Serial   int // differs from that of the worker's leaf before
 
-	Chance, Mass             []float64 // of this way; there is no Mass where no mass is given
+	Probability, Mass        []float64 // of this way; there is no Mass where no mass is given
 	Cash, Consumption, Saved []float64
 	Picked                   [statespace.MaxAxes][]float64 // nil for a state that To gives
 
@@ -28,7 +28,7 @@ type Leaf struct {
 }
 
 // Vector lends memory for a column.
-func (l *Leaf) Vector() []float64 { return l.worker.vector(len(l.Chance)) }
+func (l *Leaf) Vector() []float64 { return l.worker.vector(len(l.Probability)) }
 
 // Front is the model, as the leaf's worker sees it.
 func (l *Leaf) Front() Front { return l.worker.front }
@@ -80,7 +80,7 @@ func (l *Leaf) atEdge() distribution.Column {
 	var edge []float64
 	mark := func(j int) {
 		if edge == nil {
-			edge = w.zeros(len(l.Chance))
+			edge = w.zeros(len(l.Probability))
 		}
 		edge[j] = 1
 	}
@@ -140,12 +140,12 @@ func (policy *Policy) Parts() int {
 	if policy.entered {
 		return min(1+len(policy.entrants)/64, mostParts)
 	}
-	return min(len(policy.problem.rowsAt(policy.rules.age-1).groups), mostParts)
+	return min(len(policy.problem.rowsAt(policy.functions.age-1).groups), mostParts)
 }
 
 // eachArrival visits the arrivals that have mass, or all of them if mass is nil.
 func (policy *Policy) eachArrival(ctx context.Context, mass []float64, see func(w *worker, part int, v *visit) error) error {
-	return policy.problem.each(ctx, policy.rules, policy.Parts(), func(w *worker, part int) error {
+	return policy.problem.each(ctx, policy.functions, policy.Parts(), func(w *worker, part int) error {
 		return policy.arrivalsOf(ctx, w, part, mass, see)
 	})
 }
@@ -155,7 +155,7 @@ func (policy *Policy) arrivalsOf(ctx context.Context, w *worker, part int, mass 
 	if policy.entered {
 		return policy.entrantsOf(ctx, w, part, mass, see)
 	}
-	groups, n, parts := w.rowsAt(w.rules.age-1).groups, len(w.Savings), policy.Parts()
+	groups, n, parts := w.rowsAt(w.functions.age-1).groups, len(w.Savings), policy.Parts()
 	v := &visit{width: n}
 	for g := part; g < len(groups) && ctx.Err() == nil; g += parts {
 		if err := w.listArrivals(groups[g], policy.immortal, mass); err != nil {
@@ -196,7 +196,7 @@ func (policy *Policy) entrantsOf(ctx context.Context, w *worker, part int, mass 
 			v.mass = mass[i : i+1]
 		}
 		w.startArrival()
-		v.State, v.cash[0], v.links[0] = policy.entrants[i].State, policy.entrants[i].Cash, link{row: int32(i), chance: 1}
+		v.State, v.cash[0], v.links[0] = policy.entrants[i].State, policy.entrants[i].Cash, link{row: int32(i), probability: 1}
 		if err := see(w, part, v); err != nil {
 			return err
 		}
@@ -208,7 +208,7 @@ func (policy *Policy) entrantsOf(ctx context.Context, w *worker, part int, mass 
 func gatherMass(out []float64, links []link, mass []float64) {
 	clear(out)
 	for _, l := range links {
-		vecmath.AddScaled(out, l.chance, mass[int(l.row)*len(out):])
+		vecmath.AddScaled(out, l.probability, mass[int(l.row)*len(out):])
 	}
 }
 
@@ -219,12 +219,13 @@ func (w *worker) evaluate(v *visit) (*branch, error) {
 
 func (w *worker) stranded(s State, cash float64) error {
 	return fmt.Errorf("at %s, with cash %.4g, no option leaves anything to consume now and in every future; give households more to start with, check that income cannot be negative, or give the model a Floor",
-		w.front.Describe(w.rules.age, s, false), cash)
+		w.front.Describe(w.functions.age, s, false), cash)
 }
 
 // eachLeaf evaluates a living arrival and visits its leaves.
 func (w *worker) eachLeaf(v *visit, see func(l *Leaf) error) (root *branch, err error) {
-	if root, err = w.evaluate(v); err != nil {
+	root, err = w.evaluate(v)
+	if err != nil {
 		return nil, err
 	}
 	anyInfeasible := v.mass != nil && !(vecmath.Sum(root.value) >= -math.MaxFloat64)
@@ -233,23 +234,23 @@ func (w *worker) eachLeaf(v *visit, see func(l *Leaf) error) (root *branch, err 
 			return nil, w.stranded(v.State, v.cash[j])
 		}
 	}
-	w.leaf.Age, w.leaf.From, w.leaf.worker = w.rules.age, v.State, w
+	w.leaf.Age, w.leaf.From, w.leaf.worker = w.functions.age, v.State, w
 	return root, w.descend(v, root, 0, nil, see)
 }
 
 // negligible is a probability that no sum of masses would notice.
 const negligible = 1e-17
 
-func (w *worker) descend(v *visit, b *branch, choice int, chance []float64, see func(l *Leaf) error) error {
+func (w *worker) descend(v *visit, b *branch, choice int, probability []float64, see func(l *Leaf) error) error {
 	for _, child := range b.children {
-		if chance != nil {
-			vecmath.Product(child.chance, chance, child.chance)
+		if probability != nil {
+			vecmath.Product(child.probability, probability, child.probability)
 		}
-		first, end := 0, len(child.chance)
-		for end > 0 && child.chance[end-1] < negligible {
+		first, end := 0, len(child.probability)
+		for end > 0 && child.probability[end-1] < negligible {
 			end--
 		}
-		for first < end && child.chance[first] < negligible {
+		for first < end && child.probability[first] < negligible {
 			first++
 		}
 		if first == end {
@@ -258,8 +259,8 @@ func (w *worker) descend(v *visit, b *branch, choice int, chance []float64, see 
 		w.leaf.Options[choice] = child.option
 		var err error
 		if choice < len(w.TasteShocks)-1 {
-			err = w.descend(v, child, choice+1, child.chance, see)
-		} else if err = w.fillLeaf(v, child, first&^3, min((end+3)&^3, len(child.chance))); err == nil {
+			err = w.descend(v, child, choice+1, child.probability, see)
+		} else if err = w.fillLeaf(v, child, first&^3, min((end+3)&^3, len(child.probability))); err == nil {
 			err = see(&w.leaf)
 		}
 		if err != nil {
@@ -273,33 +274,33 @@ func (w *worker) descend(v *visit, b *branch, choice int, chance []float64, see 
 func (w *worker) fillLeaf(v *visit, b *branch, first, end int) error {
 	l, n, cash := &w.leaf, end-first, b.cash[first:end]
 	l.Serial++
-	l.first, l.Chance, l.Cash, l.Mass = v.first+first, b.chance[first:end], v.cash[first:end], nil
+	l.first, l.Probability, l.Cash, l.Mass = v.first+first, b.probability[first:end], v.cash[first:end], nil
 	l.Consumption, l.Saved, l.Picked = w.vector(n), w.vector(n), [statespace.MaxAxes][]float64{}
 	if v.mass != nil {
 		l.Mass = w.vector(n)
-		vecmath.Product(l.Mass, l.Chance, v.mass[l.first:])
+		vecmath.Product(l.Mass, l.Probability, v.mass[l.first:])
 	}
 	f, s := w.target(b.option)
 	l.To = s
 	if f != nil {
 		return w.fillPicks(f, cash, b.offset)
 	}
-	rule := w.ownRule(s.Block)
-	if rule == nil {
+	function := w.ownFunction(s.Block)
+	if function == nil {
 		if err := w.gather(nil, &s); err != nil {
 			return err
 		}
-		rule = w.mix.Blend(&w.blended, stage.Policy)
+		function = w.mix.Blend(&w.blended, stage.Policy)
 	}
-	w.rules.Locate(&w.places, rule, cash, b.offset)
+	w.functions.Locate(&w.places, function, cash, b.offset)
 	// This is finish, for a vector. The smaller of two numbers is minus the larger of their negatives.
 	most, slack := l.Saved, l.Consumption
-	vecmath.Affine(most, mostSaved*(b.offset+rule.Origin), -mostSaved, cash)
-	w.places.Read(slack, rule.Policy)
+	vecmath.Affine(most, mostSaved*(b.offset+function.Origin), -mostSaved, cash)
+	w.places.Read(slack, function.Policy)
 	vecmath.Affine(slack, 0, -1, slack)
 	vecmath.Max(slack, slack, most)
 	vecmath.Clamp(slack, math.Inf(-1), 0)
-	vecmath.Affine(l.Saved, rule.Least, -1, slack)
+	vecmath.Affine(l.Saved, function.Least, -1, slack)
 	vecmath.Affine(l.Consumption, -b.offset, 1, cash)
 	vecmath.AddScaled(l.Consumption, -1, l.Saved)
 	return nil
@@ -312,7 +313,7 @@ func (w *worker) fillPicks(f *family, cash []float64, offset float64) error {
 	}
 	for j, x := range cash {
 		d := Decision{State: l.To, Saved: w.Savings[0]}
-		if l.Chance[j] > 0 && (l.Mass == nil || l.Mass[j] != 0) {
+		if l.Probability[j] > 0 && (l.Mass == nil || l.Mass[j] != 0) {
 			affordable, err := w.finish(f, l.To, x-offset, math.NaN(), &d)
 			switch {
 			case err != nil:
@@ -320,12 +321,12 @@ func (w *worker) fillPicks(f *family, cash []float64, offset float64) error {
 			case !affordable && l.Mass != nil && math.Abs(l.Mass[j]) > 1e-14:
 				return w.stranded(l.From, l.Cash[j])
 			case !affordable:
-				l.Chance[j] = 0
+				l.Probability[j] = 0
 			}
 		} else {
-			l.Chance[j] = 0
+			l.Probability[j] = 0
 		}
-		if l.Chance[j] == 0 && l.Mass != nil {
+		if l.Probability[j] == 0 && l.Mass != nil {
 			l.Mass[j] = 0
 		}
 		l.Consumption[j], l.Saved[j] = d.Consumption, d.Saved

@@ -16,7 +16,7 @@ type family struct {
 	block, schedule int
 	first           int     // the axis of the pick before, or −1
 	next            *family // the pick after; nil for saving
-	tables          []atomic.Pointer[stage.Rule]
+	tables          []atomic.Pointer[stage.PolicyFunction]
 }
 
 type familyKey struct {
@@ -40,7 +40,7 @@ func (c *pickCache) reset(bytes int) {
 
 func newFamily(l *Layout, block int, picks *Picks) (f *family) {
 	for k := picks.Count - 1; k >= 0; k-- {
-		f = &family{Pick: picks.Each[k], block: block, schedule: picks.Schedule, first: -1, next: f, tables: make([]atomic.Pointer[stage.Rule], l.Space.Size)}
+		f = &family{Pick: picks.Each[k], block: block, schedule: picks.Schedule, first: -1, next: f, tables: make([]atomic.Pointer[stage.PolicyFunction], l.Space.Size)}
 		if k > 0 {
 			f.first = picks.Each[0].Axis
 		}
@@ -61,7 +61,8 @@ func (c *pickCache) family(l *Layout, block int, picks *Picks) *family {
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if f = c.families[key]; f != nil {
+	f = c.families[key]
+	if f != nil {
 		return f
 	}
 	f = newFamily(l, block, picks)
@@ -109,14 +110,14 @@ func (c *pickCache) scheduledFamily(l *Layout, block int, picks *Picks) *family 
 // picking is a worker's scratch space for picks, with a level for each of the two.
 type picking struct {
 	levels [2]pickLevel
-	spare  []stage.Rule // unused tables, made several at a time
+	spare  []stage.PolicyFunction // unused tables, made several at a time
 }
 
 type pickLevel struct {
 	picker  stage.Picker
 	problem stage.PickProblem
-	mixed   []stage.Rule // the rules along the axis, for a state between grid points
-	point   stage.Rule
+	mixed   []stage.PolicyFunction // the policy functions along the axis, for a state between grid points
+	point   stage.PolicyFunction
 
 	family  *family
 	state   State
@@ -129,7 +130,7 @@ func (w *worker) levelOf(f *family) *pickLevel { return &w.picking.levels[min(f.
 func (w *worker) pose(f *family, s *State) *pickLevel {
 	level, axis := w.levelOf(f), &w.Axes[f.Axis]
 	level.family, level.state, level.failure = f, *s, nil
-	level.picker.Units, level.picker.SmoothCash = w.rules.Units, w.smoothCash
+	level.picker.Units, level.picker.SmoothCash = w.functions.Units, w.smoothCash
 	p := &level.problem
 	if p.Outlay == nil {
 		p.Outlay = func(x float64) float64 { return w.outlay(level, x) }
@@ -153,7 +154,7 @@ func (w *worker) outlay(level *pickLevel, x float64) float64 {
 		return f.Price * x
 	}
 	level.state.X[f.Axis] = x
-	outlay, err := w.front.Outlay(w.rules.age, f.schedule, level.state)
+	outlay, err := w.front.Outlay(w.functions.age, f.schedule, level.state)
 	if err != nil {
 		level.failure = err
 		return math.Inf(1)
@@ -161,19 +162,20 @@ func (w *worker) outlay(level *pickLevel, x float64) float64 {
 	return outlay
 }
 
-// along lists the rules that a pick needs: those between its bounds, and their
+// along lists the policy functions that a pick needs: those between its bounds, and their
 // neighbours, which alone may be missing.
-func (level *pickLevel) along(rule func(k int, needed bool) (*stage.Rule, error)) (err error) {
+func (level *pickLevel) along(function func(k int, needed bool) (*stage.PolicyFunction, error)) (err error) {
 	p := &level.problem
 	points := p.Axis.Points
-	p.Rules = stage.Resized(p.Rules, len(points))
-	clear(p.Rules)
+	p.Functions = stage.Resized(p.Functions, len(points))
+	clear(p.Functions)
 	within := func(k, reach int) bool {
 		return (k+reach >= len(points) || points[k+reach] > p.Low) && (k-reach < 0 || points[k-reach] < p.High)
 	}
 	for k := range points {
 		if within(k, 3) {
-			if p.Rules[k], err = rule(k, within(k, 1)); err != nil {
+			p.Functions[k], err = function(k, within(k, 1))
+			if err != nil {
 				return err
 			}
 		}
@@ -181,24 +183,24 @@ func (level *pickLevel) along(rule func(k int, needed bool) (*stage.Rule, error)
 	return nil
 }
 
-var noPick = &stage.Rule{Origin: math.Inf(1)}
+var noPick = &stage.PolicyFunction{Origin: math.Inf(1)}
 
 // pickTable solves a pick at every point of cash, in one cell. Two workers may both
 // do so, and get the same table.
-func (w *worker) pickTable(f *family, cell int) (*stage.Rule, error) {
+func (w *worker) pickTable(f *family, cell int) (*stage.PolicyFunction, error) {
 	if table := f.tables[cell].Load(); table != nil {
 		return table, nil
 	}
 	s := w.Space.At(f.block*w.Space.Size + cell)
 	level, table := w.pose(f, &s), noPick
 	if level.problem.Low <= level.problem.High {
-		err := level.along(func(k int, needed bool) (*stage.Rule, error) {
+		err := level.along(func(k int, needed bool) (*stage.PolicyFunction, error) {
 			at := cell + k*level.problem.Axis.Stride
-			rule, err := w.ruleAt(f.next, f.block, at)
-			if err == nil && rule == nil && needed {
+			function, err := w.functionAt(f.next, f.block, at)
+			if err == nil && function == nil && needed {
 				err = w.impossible(f.block, at)
 			}
-			return rule, err
+			return function, err
 		})
 		if err != nil {
 			return nil, err
@@ -213,33 +215,33 @@ func (w *worker) pickTable(f *family, cell int) (*stage.Rule, error) {
 	return table, nil
 }
 
-func (w *worker) newTable() *stage.Rule {
+func (w *worker) newTable() *stage.PolicyFunction {
 	const batch = 16
 	if n := len(w.cash.Points()); len(w.picking.spare) == 0 {
 		memory := make([]float64, 3*n*batch)
-		w.picking.spare = make([]stage.Rule, batch)
+		w.picking.spare = make([]stage.PolicyFunction, batch)
 		for k := range batch {
-			w.picking.spare[k] = stage.Rule{Value: memory[3*k*n:][:n], Policy: memory[(3*k+1)*n:][:n], InverseMarginal: memory[(3*k+2)*n:][:n]}
+			w.picking.spare[k] = stage.PolicyFunction{Value: memory[3*k*n:][:n], Policy: memory[(3*k+1)*n:][:n], InverseMarginal: memory[(3*k+2)*n:][:n]}
 		}
 	}
 	table := &w.picking.spare[0]
 	w.picking.spare = w.picking.spare[1:]
-	if w.rules.marginals == nil {
+	if w.functions.marginals == nil {
 		table.InverseMarginal = nil
 	}
 	return table
 }
 
 // pickOnce solves a pick at one level of cash, in any state. Its bounds may be one
-// household's own, for which a whole table would be wasted. The rule has one point.
-func (w *worker) pickOnce(f *family, s *State, cash float64) (*stage.Rule, error) {
+// household's own, for which a whole table would be wasted. The policy function has one point.
+func (w *worker) pickOnce(f *family, s *State, cash float64) (*stage.PolicyFunction, error) {
 	level := w.pose(f, s)
 	if level.problem.Low > level.problem.High {
 		return noPick, nil
 	}
 	points := level.problem.Axis.Points
 	level.mixed = stage.Resized(level.mixed, len(points))
-	err := level.along(func(k int, needed bool) (*stage.Rule, error) {
+	err := level.along(func(k int, needed bool) (*stage.PolicyFunction, error) {
 		at := *s
 		at.X[f.Axis] = points[k]
 		if err := w.gather(f.next, &at); err != nil && needed {
@@ -297,7 +299,8 @@ func (w *worker) afford(f *family, s *State, cash, share float64) (left float64,
 		}
 		s.X[f.Axis] = level.problem.Point(share)
 		left = cash - w.outlay(level, s.X[f.Axis])
-		if policy, err = w.readAt(f.next, s, stage.Policy, left); err != nil || policy.spare > 0 {
+		policy, err = w.readAt(f.next, s, stage.Policy, left)
+		if err != nil || policy.spare > 0 {
 			return left, policy, err
 		}
 		if math.IsNaN(cheapest) {

@@ -66,7 +66,7 @@ type Front interface {
 	Options(age, choice int, s State, options []Option) ([]Option, error)
 	// Proceeds is the cash with which savings arrive, where the arrival has a Curve.
 	// It is asked before the next call of Nodes, unless the Curve is the same for all.
-	Proceeds(age int, a *Arrival, savings, cash, slopes []float64) error
+	Proceeds(age int, a *Arrival, savings, cash, derivatives []float64) error
 	// Outlay is the cost of the stock picked in s, for an option with a Schedule.
 	Outlay(age, schedule int, s State) (float64, error)
 	// Column is one of the Problem's Columns.
@@ -84,7 +84,7 @@ type Terms struct {
 
 // Node is one way in which a period can begin, with its probability.
 type Node struct {
-	Chance float64
+	Probability float64
 	Arrival
 }
 
@@ -107,7 +107,7 @@ type Option struct {
 	To                           State
 	Cost, Proceeds, Floor, Bonus float64 // a Floor of 0 is none
 	Transfer                     func(cash float64) float64
-	Unavailable                  float64 // the chance that it is not on offer; one option of a choice at most
+	Unavailable                  float64 // the probability that it is not on offer; one option of a choice at most
 	Picks                        *Picks  // in the last choice only
 }
 

@@ -9,32 +9,32 @@ import (
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-// ruleAt is the rule of one cell of a block: a table of picks, or without a family
-// the saving rule. It is nil if the model rules that state out.
-func (w *worker) ruleAt(f *family, block, cell int) (*stage.Rule, error) {
+// functionAt is the policy function of one cell of a block: a table of picks, or without a family
+// that of saving. It is nil if the model rules that state out.
+func (w *worker) functionAt(f *family, block, cell int) (*stage.PolicyFunction, error) {
 	if f != nil {
 		return w.pickTable(f, cell)
 	}
-	if row := w.rules.rows.RowOf[block*w.Space.Size+cell]; row >= 0 {
-		return &w.rules.saving[row], nil
+	if row := w.functions.rows.RowOf[block*w.Space.Size+cell]; row >= 0 {
+		return &w.functions.saving[row], nil
 	}
 	return nil, nil
 }
 
-// ownRule is a short cut for a model with no continuous state, whose rules need no mixing.
+// ownFunction is a short cut for a model with no continuous state, whose policy functions need no mixing.
 // It is nil in any other model, and for a state that is ruled out or infeasible.
-func (w *worker) ownRule(block int) *stage.Rule {
+func (w *worker) ownFunction(block int) *stage.PolicyFunction {
 	if w.tabled() {
 		return nil
 	}
-	row := w.rules.rows.RowOf[block]
-	if row < 0 || !w.rules.saving[row].Feasible() {
+	row := w.functions.rows.RowOf[block]
+	if row < 0 || !w.functions.saving[row].Feasible() {
 		return nil
 	}
-	return &w.rules.saving[row]
+	return &w.functions.saving[row]
 }
 
-// gather sets the worker's mix to the rules around a state. A cubic gives way to a
+// gather sets the worker's mix to the policy functions around a state. A cubic gives way to a
 // line beside an infeasible state.
 func (w *worker) gather(f *family, s *State) error {
 	if _, err := w.gatherBy(statespace.Own, f, s); err != nil || w.mix.Feasible() {
@@ -53,19 +53,19 @@ func (w *worker) gatherBy(method statespace.Method, f *family, s *State) (missin
 	w.mix.Reset()
 	missing = -1
 	for k, cell := range w.weights.Cells[:w.weights.Count] {
-		rule, err := w.ruleAt(f, s.Block, cell)
+		function, err := w.functionAt(f, s.Block, cell)
 		if err != nil {
 			return -1, err
 		}
-		if rule == nil {
+		if function == nil {
 			missing = cell
 		}
-		w.mix.Add(rule, w.weights.Weights[k])
+		w.mix.Add(function, w.weights.Weights[k])
 	}
 	return missing, nil
 }
 
-// reading is the rule at a state, read at one level of cash.
+// reading is the policy function at a state, read at one level of cash.
 type reading struct {
 	spare        float64 // −Inf if the state is infeasible
 	least, shift float64
@@ -74,18 +74,18 @@ type reading struct {
 
 // lookup is the value and the policy in one state, at one level of cash.
 type lookup struct {
-	rules         *rules
+	functions     *functions
 	state         State
 	cash          float64
 	value, policy float64
 }
 
-// lookUp reads the tables of a block whose rules are alike. It is false beside a state that
+// lookUp reads the tables of a block whose policy functions are alike. It is false beside a state that
 // is ruled out. A household that takes an option needs its policy right after its value, and
 // so one wait for memory serves both.
 func (w *worker) lookUp(s *State, cash, spare float64) bool {
-	r, last := w.rules, &w.lastLookup
-	if last.cash == cash && last.rules == r && last.state == *s {
+	r, last := w.functions, &w.lastLookup
+	if last.cash == cash && last.functions == r && last.state == *s {
 		return true
 	}
 	n := len(w.cash.Points())
@@ -104,14 +104,14 @@ func (w *worker) lookUp(s *State, cash, spare float64) bool {
 		lowPolicy += weight * policy[0]
 		highPolicy += weight * policy[1]
 	}
-	last.rules, last.state, last.cash = r, *s, cash
+	last.functions, last.state, last.cash = r, *s, cash
 	last.value, last.policy = lowValue+share*(highValue-lowValue), lowPolicy+share*(highPolicy-lowPolicy)
 	return true
 }
 
 // readAt reads the value or the policy. Simulations spend most of their time here.
 func (w *worker) readAt(f *family, s *State, part stage.Part, cash float64) (reading, error) {
-	r := w.rules
+	r := w.functions
 	first := r.alike[s.Block]
 	if f == nil && first != nil && w.lookUp(s, cash, cash-first.Origin) {
 		number := w.lastLookup.value
@@ -129,7 +129,7 @@ func (w *worker) readAt(f *family, s *State, part stage.Part, cash float64) (rea
 
 func (w *worker) impossible(block, cell int) error {
 	return fmt.Errorf("a household can end its period at or beside %s, which Possible rules out; allow that state, or drop the option that leads there",
-		w.front.Describe(w.rules.age, w.Space.At(block*w.Space.Size+cell), true))
+		w.front.Describe(w.functions.age, w.Space.At(block*w.Space.Size+cell), true))
 }
 
 // target is the family of an option's picks, and its state with these at their first points.
@@ -141,22 +141,22 @@ func (w *worker) target(o *Option) (*family, State) {
 	for _, pick := range o.Picks.Each[:o.Picks.Count] {
 		s.X[pick.Axis] = w.Axes[pick.Axis].Points[0]
 	}
-	return w.rules.picks.family(w.Layout, s.Block, o.Picks), s
+	return w.functions.picks.family(w.Layout, s.Block, o.Picks), s
 }
 
-// line is the value of an option as one rule, with the marginal value if the worker
+// line is the value of an option as one policy function, with the marginal value if the worker
 // wants it. It lasts until the next call.
-func (w *worker) line(o *Option) (*stage.Rule, error) {
-	if rule := w.ownRule(o.To.Block); rule != nil {
-		return rule, nil
+func (w *worker) line(o *Option) (*stage.PolicyFunction, error) {
+	if function := w.ownFunction(o.To.Block); function != nil {
+		return function, nil
 	}
 	f, s := w.target(o)
 	parts := stage.Value
 	if w.withMarginal {
 		parts |= stage.InverseMarginal
 		if len(w.Axes) > 1 {
-			if rule, err := w.lineInPlane(f, &s); err != nil || rule.Feasible() {
-				return rule, err
+			if function, err := w.lineInPlane(f, &s); err != nil || function.Feasible() {
+				return function, err
 			}
 		}
 	}
@@ -166,17 +166,17 @@ func (w *worker) line(o *Option) (*stage.Rule, error) {
 	return w.mix.Blend(&w.blended, parts), nil
 }
 
-// plane is a block's rules along the last axis, mixed to one place on the others.
+// plane is a block's policy functions along the last axis, mixed to one place on the others.
 // Neighbouring rows lead to the same few places, so this is done once for many.
-// Rules are filled as they are needed, and the last line is remembered.
+// They are filled as they are needed, and the last line is remembered.
 type plane struct {
-	family  *family
-	state   State // with the last axis at 0
-	rules   []*stage.Rule
-	mixed   []stage.Rule
-	x       float64
-	line    *stage.Rule
-	blended stage.Rule
+	family    *family
+	state     State // with the last axis at 0
+	functions []*stage.PolicyFunction
+	mixed     []stage.PolicyFunction
+	x         float64
+	line      *stage.PolicyFunction
+	blended   stage.PolicyFunction
 }
 
 type planes struct {
@@ -200,7 +200,7 @@ func (w *worker) planeAt(f *family, s State) *plane {
 	ps.used = min(ps.used+1, mostPlanes)
 	if ps.used > len(ps.list) {
 		count, n := len(w.Axes[last].Points), len(w.cash.Points())
-		pl, memory := &plane{rules: make([]*stage.Rule, count), mixed: make([]stage.Rule, count)}, make([]float64, 2*count*n)
+		pl, memory := &plane{functions: make([]*stage.PolicyFunction, count), mixed: make([]stage.PolicyFunction, count)}, make([]float64, 2*count*n)
 		for k := range pl.mixed {
 			pl.mixed[k].Value, pl.mixed[k].InverseMarginal = memory[2*k*n:][:n], memory[(2*k+1)*n:][:n]
 		}
@@ -208,11 +208,11 @@ func (w *worker) planeAt(f *family, s State) *plane {
 	}
 	pl := ps.list[ps.used-1]
 	pl.family, pl.state, pl.line = f, s, nil
-	clear(pl.rules)
+	clear(pl.functions)
 	return pl
 }
 
-func (w *worker) lineInPlane(f *family, s *State) (*stage.Rule, error) {
+func (w *worker) lineInPlane(f *family, s *State) (*stage.PolicyFunction, error) {
 	const parts = stage.Value | stage.InverseMarginal
 	last := len(w.Axes) - 1
 	pl, axis := w.planeAt(f, *s), &w.Axes[last]
@@ -225,15 +225,15 @@ func (w *worker) lineInPlane(f *family, s *State) (*stage.Rule, error) {
 	mix.Reset()
 	for i, weight := range stencil.Weights[:stencil.Width] {
 		k := stencil.First + i
-		if pl.rules[k] == nil {
+		if pl.functions[k] == nil {
 			at := *s
 			at.X[last] = axis.Points[k]
 			if _, err := w.gatherBy(statespace.Own, f, &at); err != nil {
 				return nil, err
 			}
-			pl.rules[k] = w.mix.Blend(&pl.mixed[k], parts)
+			pl.functions[k] = w.mix.Blend(&pl.mixed[k], parts)
 		}
-		mix.Add(pl.rules[k], weight)
+		mix.Add(pl.functions[k], weight)
 	}
 	pl.x, pl.line = s.X[last], mix.Blend(&pl.blended, parts)
 	return pl.line, nil

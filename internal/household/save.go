@@ -10,27 +10,27 @@ import (
 	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
-// rules are the policy and value functions of one age.
-type rules struct {
+// functions are the policy and value functions of one age.
+type functions struct {
 	stage.Units
 	age    int
 	rows   *rows
-	saving []stage.Rule // by row
+	saving []stage.PolicyFunction // by row
 	picks  pickCache
 
 	uneven     bool // the weight of utility from now on depends on the state
-	equalShift bool // all rules have one shift, so their stored values compare
+	equalShift bool // all policy functions have one shift, so their stored values compare
 
-	alike []*stage.Rule // by block: its first rule, if all are tables with the same origin, limit and shift
+	alike []*stage.PolicyFunction // by block: its first policy function, if all are tables with the same origin, limit and shift
 
-	tables, marginals []float64 // the memory of the rules, if they are tables
+	tables, marginals []float64 // the memory of the policy functions, if they are tables
 }
 
-// tabled reports whether rules lie on the shared grid of cash, which lets a state
+// tabled reports whether policy functions lie on the shared grid of cash, which lets a state
 // between grid points mix them. Otherwise each keeps its own knots, and is exact there.
 func (l *Layout) tabled() bool { return len(l.Axes) > 0 }
 
-func (r *rules) prepare(p *Problem, age int) {
+func (r *functions) prepare(p *Problem, age int) {
 	r.Units = stage.Units{Curve: p.Curve, Cash: p.cash}
 	r.age, r.rows = age, p.rowsAt(age)
 	r.saving = stage.Resized(r.saving, len(r.rows.Cells))
@@ -41,22 +41,22 @@ func (r *rules) prepare(p *Problem, age int) {
 	}
 	r.tables, r.marginals = stage.Resized(r.tables, 2*n*len(r.saving)), stage.Resized(r.marginals, n*len(r.saving))
 	for row := range r.saving {
-		r.saving[row] = stage.Rule{InverseMarginal: r.marginals[row*n:][:n]}
+		r.saving[row] = stage.PolicyFunction{InverseMarginal: r.marginals[row*n:][:n]}
 	}
 	r.linkTables()
 }
 
-func (r *rules) linkTables() {
+func (r *functions) linkTables() {
 	n := len(r.Cash.Points())
 	for row := range r.saving {
 		r.saving[row].Value, r.saving[row].Policy = r.tables[2*row*n:][:n], r.tables[(2*row+1)*n:][:n]
 	}
 }
 
-func (r *rules) resetPicks() { r.picks.reset(32*len(r.saving)*len(r.Cash.Points()) + 1<<22) }
+func (r *functions) resetPicks() { r.picks.reset(32*len(r.saving)*len(r.Cash.Points()) + 1<<22) }
 
 // dropMarginals gives up the marginal values of tables, for another age to use.
-func (r *rules) dropMarginals() (memory []float64) {
+func (r *functions) dropMarginals() (memory []float64) {
 	memory, r.marginals = r.marginals, nil
 	for row := 0; memory != nil && row < len(r.saving); row++ {
 		r.saving[row].InverseMarginal = nil
@@ -65,7 +65,7 @@ func (r *rules) dropMarginals() (memory []float64) {
 }
 
 // save solves the saving stage of every row, given the continuation value after it.
-func (p *Problem) save(ctx context.Context, age int, after []float64, r *rules) error {
+func (p *Problem) save(ctx context.Context, age int, after []float64, r *functions) error {
 	r.prepare(p, age)
 	if len(r.saving) == 0 {
 		return nil
@@ -90,17 +90,17 @@ func (p *Problem) save(ctx context.Context, age int, after []float64, r *rules) 
 	})
 }
 
-func (r *rules) findAlike(l *Layout) {
+func (r *functions) findAlike(l *Layout) {
 	r.alike = stage.Resized(r.alike, l.Blocks)
 	clear(r.alike)
 	block := -1
 	for row := 0; row < len(r.saving) && l.tabled(); row++ {
-		rule := &r.saving[row]
+		function := &r.saving[row]
 		if int(r.rows.Cells[row]) >= (block+1)*l.Space.Size {
 			block = int(r.rows.Cells[row]) / l.Space.Size
-			r.alike[block] = rule
+			r.alike[block] = function
 		}
-		if first := r.alike[block]; first != nil && !(rule.Feasible() && rule.Origin == first.Origin && rule.Least == first.Least && rule.Shift == first.Shift) {
+		if first := r.alike[block]; first != nil && !(function.Feasible() && function.Origin == first.Origin && function.Least == first.Least && function.Shift == first.Shift) {
 			r.alike[block] = nil
 		}
 	}
@@ -113,11 +113,11 @@ func (w *worker) future(after []float64, row int) continuation {
 	return w.rowOf(after, row)
 }
 
-// readTerms asks for the terms of every row, and sets the units of the rules. For
-// now a rule's Shift bounds the bonuses of later periods. It is the same throughout
-// a block, whose rules are mixed with each other.
+// readTerms asks for the terms of every row, and sets the units of the policy functions. For
+// now a policy function's Shift bounds the bonuses of later periods. It is the same throughout
+// a block, whose policy functions are mixed with each other.
 func (w *worker) readTerms(after []float64) error {
-	r := w.rules
+	r := w.functions
 	w.terms, w.none = stage.Resized(w.terms, len(r.saving)), stage.Resized(w.none, w.stride())
 	least := math.Inf(1)
 	for row := range r.saving {
@@ -146,15 +146,15 @@ func (w *worker) readTerms(after []float64) error {
 }
 
 func (w *worker) saveRow(row int, terms *Terms, future continuation) error {
-	r, s := w.rules, &w.saver
+	r, s := w.functions, &w.saver
 	s.Units, s.Savings = r.Units, w.Savings
 	s.Tables, s.Smooth, s.SkipValues, s.GridSearch = w.tabled(), w.Smooth, w.skipValues, w.GridSearch
-	rule := &r.saving[row]
+	function := &r.saving[row]
 	s.Solve(stage.SavingProblem{
-		Flow: &terms.Flow, Discount: terms.Discount, Limit: terms.Limit, Shift: rule.Shift,
+		Flow: &terms.Flow, Discount: terms.Discount, Limit: terms.Limit, Shift: function.Shift,
 		Continuation: stage.Continuation{Value: future.value, Marginal: future.marginal, Boundary: future.tail[tailBoundary], Cliffs: future.tail[tailCliffs] > 0},
-	}, rule)
-	if rule.Feasible() && !(finite.Is(vecmath.Sum(rule.Value)) && rule.Value[len(rule.Value)-1] > 0) {
+	}, function)
+	if function.Feasible() && !(finite.Is(vecmath.Sum(function.Value)) && function.Value[len(function.Value)-1] > 0) {
 		return fmt.Errorf("values overflow at %s; state money in units near 1, and move a RiskAversion that is almost 1 to 1", w.front.Describe(r.age, w.Row(r.age, row), true))
 	}
 	return nil

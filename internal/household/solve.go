@@ -29,9 +29,9 @@ func (sol *Solution) Policy(age int) *Policy {
 // Weight is the total weight of utility from an age on, and whether that depends on the state.
 func (sol *Solution) Weight(age int) (weight float64, uneven bool) {
 	for later := age; later <= sol.Last; later++ {
-		uneven = uneven || sol.Policy(later).rules.uneven
+		uneven = uneven || sol.Policy(later).functions.uneven
 	}
-	return sol.Policy(age).rules.Scale, uneven
+	return sol.Policy(age).functions.Scale, uneven
 }
 
 // CheckMemory refuses a problem whose solution would not fit.
@@ -54,7 +54,7 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 			return nil, err
 		}
 		sol.Iterations = iterations
-		sol.policies[0].rules.dropMarginals()
+		sol.policies[0].functions.dropMarginals()
 		return sol, nil
 	}
 	bar := progress.Start("Solving by age", len(sol.policies))
@@ -66,7 +66,7 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 	values := [2][]float64{make([]float64, most), make([]float64, most)}
 	var after, marginals []float64
 	for age := p.Last + 1; age >= p.First; age-- {
-		policy := &Policy{rules: &rules{marginals: marginals}}
+		policy := &Policy{functions: &functions{marginals: marginals}}
 		var before []float64
 		if age > p.First {
 			before = values[age%2][:p.Values(age)]
@@ -74,7 +74,7 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 		if err := p.Backward(ctx, age, after, before, policy); err != nil {
 			return nil, err
 		}
-		after, marginals = before, policy.rules.dropMarginals()
+		after, marginals = before, policy.functions.dropMarginals()
 		if age <= p.Last {
 			*sol.Policy(age) = *policy
 			bar.Add(1)
@@ -102,7 +102,10 @@ func (p *Problem) iterate(ctx context.Context, start []float64, tolerance float6
 		}
 		if after == nil {
 			after = make([]float64, len(before))
-		} else if change = p.change(after, before, tolerance, steps == mostSteps); change < tolerance {
+		} else {
+			change = p.change(after, before, tolerance, steps == mostSteps)
+		}
+		if change < tolerance {
 			return before, steps, nil
 		}
 		after, before = before, after
@@ -127,8 +130,8 @@ func (p *Problem) change(a, b []float64, tolerance float64, all bool) (change fl
 					size = y.tail[tailWeight]
 				}
 				moved = math.Abs(x.value[j]-y.value[j]) / (size + 1e-4*math.Abs(y.tail[tailShift]) + 1e-300)
-				if slope := math.Abs(x.marginal[j]/y.marginal[j]-1) / 1000; slope > moved && finite.Is(y.value[j]) {
-					moved = slope
+				if derivative := math.Abs(x.marginal[j]/y.marginal[j]-1) / 1000; derivative > moved && finite.Is(y.value[j]) {
+					moved = derivative
 				}
 				if finite.Is(x.value[j]) != finite.Is(y.value[j]) {
 					moved = 1

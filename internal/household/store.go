@@ -13,25 +13,25 @@ type Stored struct {
 	Iterations int
 }
 
-// StoredAge is the saving rules of one age.
+// StoredAge is the policy functions of one age.
 type StoredAge struct {
 	Scale              float64
 	Uneven, EqualShift bool
-	Rules              []stage.Rule
-	Tables             []float64 // the values and policies of rules that are tables
+	Functions          []stage.PolicyFunction
+	Tables             []float64 // the values and choices of those that are tables
 }
 
 // Store shares the solution's memory.
 func (sol *Solution) Store() Stored {
 	stored := Stored{Iterations: sol.Iterations}
 	for _, policy := range sol.policies {
-		r := policy.rules
+		r := policy.functions
 		age := StoredAge{r.Scale, r.uneven, r.equalShift, slices.Clone(r.saving), r.tables}
-		for row := range age.Rules {
-			rule := &age.Rules[row]
-			rule.InverseMarginal = nil
+		for row := range age.Functions {
+			function := &age.Functions[row]
+			function.InverseMarginal = nil
 			if sol.tabled() {
-				rule.Value, rule.Policy = nil, nil
+				function.Value, function.Policy = nil, nil
 			}
 		}
 		stored.Ages = append(stored.Ages, age)
@@ -47,9 +47,9 @@ func (p *Problem) Restore(stored Stored) (*Solution, error) {
 	}
 	sol := &Solution{Problem: p, Iterations: stored.Iterations}
 	for t, age := range stored.Ages {
-		r := &rules{
+		r := &functions{
 			Units: stage.Units{Curve: p.Curve, Cash: p.cash, Scale: age.Scale},
-			age:   p.First + t, rows: p.rowsAt(p.First + t), saving: age.Rules, uneven: age.Uneven, equalShift: age.EqualShift,
+			age:   p.First + t, rows: p.rowsAt(p.First + t), saving: age.Functions, uneven: age.Uneven, equalShift: age.EqualShift,
 		}
 		if len(r.saving) != len(r.rows.Cells) || p.tabled() && len(age.Tables) != 2*len(r.saving)*len(p.CashGrid()) {
 			return nil, misfit
@@ -60,7 +60,7 @@ func (p *Problem) Restore(stored Stored) (*Solution, error) {
 		}
 		r.resetPicks()
 		r.findAlike(p.Layout)
-		sol.policies = append(sol.policies, Policy{problem: p, rules: r})
+		sol.policies = append(sol.policies, Policy{problem: p, functions: r})
 	}
 	return sol, nil
 }

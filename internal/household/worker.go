@@ -12,8 +12,8 @@ import (
 // worker is the scratch space of one goroutine.
 type worker struct {
 	*Problem
-	front Front
-	rules *rules
+	front     Front
+	functions *functions
 
 	// For saving.
 	saver stage.Saver
@@ -32,10 +32,10 @@ type worker struct {
 	leaf         Leaf
 	lotteries    []stage.Lottery
 
-	// For reading rules.
+	// For reading policy functions.
 	weights statespace.Weights
 	mix     stage.Mix
-	blended stage.Rule
+	blended stage.PolicyFunction
 	places  vecmath.Places
 	planes  planes
 	picking picking
@@ -47,7 +47,7 @@ type worker struct {
 	chooser Chooser
 }
 
-func (p *Problem) borrow(r *rules) *worker {
+func (p *Problem) borrow(r *functions) *worker {
 	w, _ := p.workers.Get().(*worker)
 	if w == nil {
 		w = new(worker)
@@ -55,18 +55,18 @@ func (p *Problem) borrow(r *rules) *worker {
 	if w.Problem != p {
 		w.Problem, w.front = p, p.NewFront()
 	}
-	w.rules = r
+	w.functions = r
 	w.planes.reset()
 	return w
 }
 
 func (w *worker) release() {
-	w.rules, w.lastLookup.rules = nil, nil
+	w.functions, w.lastLookup.functions = nil, nil
 	w.workers.Put(w)
 }
 
 // each runs tasks on the context's workers.
-func (p *Problem) each(ctx context.Context, r *rules, tasks int, task func(w *worker, i int) error) error {
+func (p *Problem) each(ctx context.Context, r *functions, tasks int, task func(w *worker, i int) error) error {
 	return work.Each(ctx, tasks, func(_, i int) error {
 		w := p.borrow(r)
 		err := task(w, i)

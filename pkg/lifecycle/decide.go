@@ -160,7 +160,7 @@ func (d *decisionProblem) choose(s *State, random *rand.Rand, out *Decision) err
 
 // value also adds the probability of each option of the menu to probabilities, which may be nil.
 func (d *decisionProblem) value(probabilities []float64) (float64, error) {
-	if value := d.menu.Chances(probabilities); !math.IsInf(value, -1) {
+	if value := d.menu.Probabilities(probabilities); !math.IsInf(value, -1) {
 		return value, nil
 	}
 	return 0, d.stranded()

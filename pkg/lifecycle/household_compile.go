@@ -361,7 +361,7 @@ func (f *householdFront[S]) appendEntrant(list []household.Entrant, e Entrant[S]
 		if err != nil {
 			return nil, err
 		}
-		list = append(list, household.Entrant{State: nodes[i].State, Age: e.Age, Cash: cash, Savings: e.Savings, Share: nodes[i].Chance})
+		list = append(list, household.Entrant{State: nodes[i].State, Age: e.Age, Cash: cash, Savings: e.Savings, Share: nodes[i].Probability})
 	}
 	return list, nil
 }

@@ -48,7 +48,7 @@ func (a *agent[S]) weigh(age, choice int, s household.State, cash float64) (m *h
 		return nil, 0, err
 	}
 	a.probabilities = append(a.probabilities[:0], make([]float64, len(m.Options))...)
-	value = m.Chances(a.probabilities)
+	value = m.Probabilities(a.probabilities)
 	if math.IsInf(value, -1) {
 		return nil, 0, a.chooser.Stranded(s, cash)
 	}
@@ -208,7 +208,7 @@ func (sol *HouseholdSolution[S]) live(entrants []household.Entrant, cumulative [
 		if err != nil {
 			return err
 		}
-		next := &nodes[drawIndex(random.Float64(), len(nodes), func(i int) float64 { return nodes[i].Chance })]
+		next := &nodes[drawIndex(random.Float64(), len(nodes), func(i int) float64 { return nodes[i].Probability })]
 		if next.Dead {
 			return nil
 		}

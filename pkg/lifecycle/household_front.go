@@ -115,7 +115,7 @@ func (f *householdFront[S]) Nodes(age int, s household.State, immortal bool, nod
 		if err != nil {
 			return nil, err
 		}
-		nodes = append(nodes, household.Node{Chance: 1 - alive, Arrival: household.Arrival{Income: estate, Return: f.Return, Growth: 1, Bequest: f.Bequest, Shifter: f.BequestShifter, Dead: true}})
+		nodes = append(nodes, household.Node{Probability: 1 - alive, Arrival: household.Arrival{Income: estate, Return: f.Return, Growth: 1, Bequest: f.Bequest, Shifter: f.BequestShifter, Dead: true}})
 	}
 	if alive == 0 {
 		return nodes, nil
@@ -184,7 +184,7 @@ func (f *householdFront[S]) appendShocks(nodes []household.Node, age int, s hous
 
 // appendArrivals pays the income of a state.
 func (f *householdFront[S]) appendArrivals(nodes []household.Node, age int, s household.State, probability float64) ([]household.Node, error) {
-	n := household.Node{Chance: probability, Arrival: household.Arrival{State: s, Return: f.Return, Growth: 1}}
+	n := household.Node{Probability: probability, Arrival: household.Arrival{State: s, Return: f.Return, Growth: 1}}
 	if f.Yield != nil {
 		n.Curve = 1
 	}
@@ -209,7 +209,7 @@ func (f *householdFront[S]) appendArrivals(nodes []household.Node, age int, s ho
 	}
 	for i, factor := range shock.Values {
 		if shock.Chances[i] > 0 {
-			n.Chance, n.Income = probability*shock.Chances[i], income*factor
+			n.Probability, n.Income = probability*shock.Chances[i], income*factor
 			nodes = append(nodes, n)
 		}
 	}
@@ -242,7 +242,7 @@ func (f *householdFront[S]) Proceeds(age int, a *household.Arrival, savings, cas
 	yield := func(savings float64) float64 { return f.Yield(age, f.state, savings) }
 	for j, x := range savings {
 		y := yield(x)
-		cash[j], derivatives[j] = a.Return*x+a.Income+y, a.Return+household.Slope(yield, x, y, f.core.Savings[0])
+		cash[j], derivatives[j] = a.Return*x+a.Income+y, a.Return+household.Derivative(yield, x, y, f.core.Savings[0])
 		if !finite.Is(cash[j] + derivatives[j]) {
 			return f.wrong("Yield", cash[j]+derivatives[j], age, a.State, "finite at all savings")
 		}
@@ -378,7 +378,7 @@ func (f *householdFront[S]) Column(k int, l *household.Leaf) distribution.Column
 		return distribution.Column{Number: f.Outcomes[c.outcome].Of(*f.moveOf(l))}
 	}
 	values := l.Vector()
-	for j, probability := range l.Chance {
+	for j, probability := range l.Probability {
 		values[j] = 0
 		if probability > 0 && (l.Mass == nil || l.Mass[j] != 0) {
 			values[j] = f.Outcomes[c.outcome].at(f.decisionAt(l, j))

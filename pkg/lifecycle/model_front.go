@@ -290,7 +290,7 @@ func (f *modelFront) Nodes(age int, s household.State, immortal bool, nodes []ho
 func (f *modelFront) appendNode(nodes []household.Node, probability float64, from *State, e *Draw, limit, income float64) []household.Node {
 	nodes = append(nodes, household.Node{})
 	n := &nodes[len(nodes)-1]
-	n.Chance, n.Growth, n.Return = probability, e.Growth, f.model.Return/e.Growth
+	n.Probability, n.Growth, n.Return = probability, e.Growth, f.model.Return/e.Growth
 	n.Income = income + n.Return*limit
 	if f.model.Yield != nil {
 		n.Curve, f.curves = f.firstCurve+int32(len(f.curves)), append(f.curves, curve{*from, *e, limit, income})
@@ -312,7 +312,7 @@ func (f *modelFront) Proceeds(_ int, a *household.Arrival, savings, cash, deriva
 	proceeds := func(saved float64) float64 { return f.proceeds(&c.from, saved, &c.draw) }
 	for j, above := range savings {
 		gross := proceeds(c.limit + above)
-		cash[j], derivatives[j] = c.income+gross, household.Slope(proceeds, c.limit+above, gross, c.limit)
+		cash[j], derivatives[j] = c.income+gross, household.Derivative(proceeds, c.limit+above, gross, c.limit)
 		if !finite.Is(cash[j] + derivatives[j]) {
 			return misbehaved("Yield", cash[j]+derivatives[j], &c.from, "finite at all savings")
 		}

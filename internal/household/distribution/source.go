@@ -147,7 +147,8 @@ func (s Source[D]) Table() *Table {
 			mass := s.massOf(run, &p.mass)
 			for i, k := range wanted {
 				if k < own {
-					if p.columns[i], err = run.Column(k); err != nil {
+					p.columns[i], err = run.Column(k)
+					if err != nil {
 						return err
 					}
 					continue
@@ -178,7 +179,8 @@ func (t *Table) find(names []string) ([]int, error) {
 	}
 	found := make([]int, len(names))
 	for i, name := range names {
-		if found[i] = slices.Index(known, name); found[i] < 0 {
+		found[i] = slices.Index(known, name)
+		if found[i] < 0 {
 			return nil, suggest.Unknown("column", name, known)
 		}
 	}

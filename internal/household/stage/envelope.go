@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// polyline is a saving rule in the making, by knot of spare cash.
+// polyline is a policy function in the making, by knot of spare cash.
 type polyline struct{ cash, saved, value, inverseMarginal []float64 }
 
 func (l *polyline) columns() [4]*[]float64 {
@@ -117,7 +117,7 @@ func (l *polyline) close() {
 }
 
 // sample reads the envelope at increasing levels of cash.
-func (s *Saver) sample(cash []float64, out *Rule) {
+func (s *Saver) sample(cash []float64, out *PolicyFunction) {
 	l := &s.envelope
 	s.places.Search(l.cash, cash, 0)
 	s.places.Read(out.Policy, l.saved)
@@ -154,7 +154,7 @@ func (l *polyline) falls(i int) bool { return l.saved[i+1]-l.saved[i] > l.cash[i
 
 // spread replaces each fall of consumption by a ramp over its window. A jump read
 // only at fixed points would make totals jump as prices move it past one of them.
-func (s *Saver) spread(cash []float64, out *Rule) {
+func (s *Saver) spread(cash []float64, out *PolicyFunction) {
 	l := &s.envelope
 	ramp := func(x, low, high float64) float64 {
 		if x >= high {
@@ -183,8 +183,8 @@ func (s *Saver) spread(cash []float64, out *Rule) {
 	}
 }
 
-// store writes the envelope into a rule, on its own knots or on the shared grid.
-func (s *Saver) store(out *Rule) {
+// store writes the envelope into a policy function, on its own knots or on the shared grid.
+func (s *Saver) store(out *PolicyFunction) {
 	if s.Tables {
 		s.sample(s.Cash.Points(), out)
 		s.keepKink(out)
@@ -226,8 +226,8 @@ func (s *Saver) store(out *Rule) {
 
 // keepKink continues the policy below 0 to the left of the cash at which the
 // borrowing limit stops binding. Read linearly and cut off at 0, the policy then has
-// its kink in the right place, between grid points and between rules.
-func (s *Saver) keepKink(out *Rule) {
+// its kink in the right place, between grid points and between policy functions.
+func (s *Saver) keepKink(out *PolicyFunction) {
 	l, grid, policy := &s.envelope, s.Cash.Points(), out.Policy
 	k := 0
 	for k+1 < len(l.saved) && l.saved[k+1] == 0 {
@@ -245,7 +245,7 @@ func (s *Saver) keepKink(out *Rule) {
 	at := &s.atKink
 	at[0], at[3] = math.Nextafter(kink, 0), l.inverseMarginal[k] // before any jump
 	if s.Smooth {
-		s.spread(at[:1], &Rule{Policy: at[1:2], Value: at[2:3], InverseMarginal: at[3:]})
+		s.spread(at[:1], &PolicyFunction{Policy: at[1:2], Value: at[2:3], InverseMarginal: at[3:]})
 	}
 	z := out.InverseMarginal[cell:]
 	out.Kink = Kink{int32(cell), share, at[3] - z[0] - share*(z[1]-z[0])}

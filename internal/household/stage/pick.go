@@ -9,11 +9,11 @@ import (
 	"github.com/hearth-econ/hearth/pkg/numeric"
 )
 
-// PickProblem is the choice of a continuous state between bounds, given the rule
+// PickProblem is the choice of a continuous state between bounds, given the policy function
 // that follows at each point of its grid.
 type PickProblem struct {
 	Axis      *statespace.Axis
-	Rules     []*Rule // by point; those that the bounds do not need may be nil
+	Functions []*PolicyFunction // by point; those that the bounds do not need may be nil
 	Low, High float64
 	Outlay    func(x float64) float64 // +Inf where x is not on offer
 	Irregular bool                    // the outlay may have kinks and jumps
@@ -49,7 +49,7 @@ type Picker struct {
 	best       []int
 	read       []float64
 	mix        Mix
-	blended    Rule
+	blended    PolicyFunction
 	places     vecmath.Places
 }
 
@@ -58,13 +58,13 @@ type candidate struct {
 	corner   bool // a bound, or a kink of the outlay
 }
 
-// mixAt sets the mix to the rule at x. A cubic gives way to a line beside an infeasible rule.
+// mixAt sets the mix to the policy function at x. A cubic gives way to a line beside an infeasible one.
 func (k *Picker) mixAt(x float64, method statespace.Method) bool {
 	var s numeric.Stencil
 	k.problem.Axis.Stencil(x, method, &s)
 	k.mix.Reset()
 	for i, weight := range s.Weights[:s.Width] {
-		k.mix.Add(k.problem.Rules[s.First+i], weight)
+		k.mix.Add(k.problem.Functions[s.First+i], weight)
 	}
 	return k.mix.Feasible() || s.Width > 2 && k.mixAt(x, statespace.Linear)
 }
@@ -102,9 +102,9 @@ func (k *Picker) listCandidates() {
 	}
 }
 
-// Solve fills a rule at some levels of cash, which count from the rule's origin if
-// they are spare. The rule's slices have their length; its marginal values may be nil.
-func (k *Picker) Solve(p *PickProblem, cash []float64, spare bool, out *Rule) {
+// Solve fills a policy function at some levels of cash, which count from its origin if
+// they are spare. Its slices have their length; its marginal values may be nil.
+func (k *Picker) Solve(p *PickProblem, cash []float64, spare bool, out *PolicyFunction) {
 	k.problem = p
 	k.listCandidates()
 	out.Origin = math.Inf(1)
@@ -193,9 +193,9 @@ func (k *Picker) smoothValueAt(x, cash float64) float64 {
 	default:
 		var s numeric.Stencil
 		k.SmoothCash.Stencil(spare, &s)
-		for r, rule := range k.mix.rules {
+		for r, function := range k.mix.functions {
 			sum := 0.0
-			for i, v := range rule.Value[s.First : s.First+s.Width] {
+			for i, v := range function.Value[s.First : s.First+s.Width] {
 				sum += s.Weights[i&3] * v
 			}
 			m += k.mix.weights[r] * sum

@@ -30,7 +30,7 @@ type Saver struct {
 	Units
 	Savings []float64
 
-	Tables     bool // store rules on the shared grid of cash, so that they can be mixed
+	Tables     bool // store policy functions on the shared grid of cash, so that they can be mixed
 	Smooth     bool // spread each jump of the policy over a cell of that grid
 	SkipValues bool // the problem is concave, and only marginal values are wanted
 	GridSearch bool // try every saving, for a utility that is not concave
@@ -51,8 +51,8 @@ type Saver struct {
 	far           []float64 // the grid of cash, and some points beyond it
 }
 
-// Solve fills a rule. With Tables, the rule's slices must have the length of the grid of cash.
-func (s *Saver) Solve(p SavingProblem, out *Rule) {
+// Solve fills a policy function. With Tables, its slices must have the length of the grid of cash.
+func (s *Saver) Solve(p SavingProblem, out *PolicyFunction) {
 	s.problem = p
 	grid := s.Cash.Points()
 	ceiling := 1e6 * max(grid[len(grid)-1], s.Savings[len(s.Savings)-1]-s.Savings[0])
@@ -162,7 +162,7 @@ func (s *Saver) placeLimit(first int) (start int, open bool) {
 	return start, false
 }
 
-// upperEnvelope joins the plans into one rule. Where the continuation value is not
+// upperEnvelope joins the plans into one policy function. Where the continuation value is not
 // concave, cash folds back, and each run of rising cash competes with those before.
 func (s *Saver) upperEnvelope(start int, open bool, ceiling float64) {
 	cash, n := s.plans.cash, len(s.Savings)

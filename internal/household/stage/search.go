@@ -2,11 +2,11 @@ package stage
 
 import "math"
 
-// search builds the rule without the Euler equation: at each point of cash it tries
+// search builds the policy function without the Euler equation: at each point of cash it tries
 // every saving, and refines the best between its neighbours.
 func (s *Saver) search(start int) {
 	p, u, saved := &s.problem, s.Curve, s.plans.saved
-	// The continuation value is interpolated as u⁻¹ of it, like a rule's.
+	// The continuation value is interpolated as u⁻¹ of it, like a policy function's.
 	weight := max(s.Scale-p.Flow.Weight, 1e-3*s.Scale)
 	transformed := s.plans.value
 	copy(transformed, s.later)

@@ -41,7 +41,8 @@ func NewAxis(points []float64, interpolation numeric.Interpolation) (Axis, error
 	a := Axis{Points: slices.Clone(points), Interpolation: interpolation}
 	for i, method := range [...]numeric.Interpolation{Own: interpolation, Linear: numeric.Linear, Cubic: max(interpolation, numeric.Cubic)} {
 		var err error
-		if a.methods[i], err = numeric.NewAxis(points, method); err != nil {
+		a.methods[i], err = numeric.NewAxis(points, method)
+		if err != nil {
 			return a, err
 		}
 	}

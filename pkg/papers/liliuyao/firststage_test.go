@@ -88,7 +88,8 @@ func TestStatePricesFromTheFHFA(t *testing.T) {
 	}
 	var counts [groupCount]int
 	for _, f := range s.families {
-		if counts[f.kind]++; f.state == "CA" {
+		counts[f.kind]++
+		if f.state == "CA" {
 			testenv.Near(t, "California's kind", float64(f.kind), dearStates, 0)
 			testenv.Near(t, "its growth in 2004", f.growth[2004-firstYear], at("CA", 2004)/at("CA", 2003)-1, 1e-12)
 		}

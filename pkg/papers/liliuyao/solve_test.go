@@ -70,7 +70,8 @@ func TestStudyThePapersGrid(t *testing.T) {
 	p.Grid = Grid{160, 80, 80}
 	sol := testenv.Must(Solve(t.Context(), p))
 	checkDecisions(t, sol)
-	if t.Log(testenv.Must(sol.Accuracy(t.Context()))); testenv.Must(testenv.Must(sol.Accuracy(t.Context())).Value("euler_mean", "value")) > -4.5 {
+	t.Log(testenv.Must(sol.Accuracy(t.Context())))
+	if testenv.Must(testenv.Must(sol.Accuracy(t.Context())).Value("euler_mean", "value")) > -4.5 {
 		t.Error("the mean Euler error is above -4.5")
 	}
 }

@@ -46,7 +46,8 @@ func TestLongScorecard(t *testing.T) {
 				miss += math.Abs(testenv.Must(printed.Value(row, name))-testenv.Must(c.table.Value(row, name))) / float64(printed.Len()*len(scenarios))
 			}
 		}
-		if t.Logf("%s: mean absolute error %.4f", c.name, miss); !(miss <= c.most) {
+		t.Logf("%s: mean absolute error %.4f", c.name, miss)
+		if !(miss <= c.most) {
 			t.Errorf("%s misses by more than %v", c.name, c.most)
 		}
 	}

@@ -9,7 +9,7 @@
 //   - [Logit] chooses among options, with or without taste shocks.
 //   - [Lottery] splits mass between the points of a grid (Young 2010).
 //
-// The first two give a [Rule]. Package household joins the stages into a period.
+// The first two give a [PolicyFunction]. Package household joins the stages into a period.
 package stage
 
 import (
@@ -20,14 +20,14 @@ import (
 	"github.com/hearth-econ/hearth/internal/household/vecmath"
 )
 
-// Rule is a value function and a policy function of spare cash, which is cash
+// PolicyFunction holds a choice, with its value, as a function of spare cash, which is cash
 // less the Origin. Both are linear between knots.
 //
 // A value V is stored as the m for which V = scale·u(m) + Shift, where the scale is
 // the total weight of utility from now on. That is nearly linear in cash, so
 // interpolation errs little, and it is 0 where nothing is feasible. The Shift takes
 // all additive bonuses, which therefore add no error.
-type Rule struct {
+type PolicyFunction struct {
 	Knots           []float64 // nil on the shared grid of cash; a repeated knot is a jump
 	Value           []float64
 	Policy          []float64 // savings above Least, where below 0 means 0; or a pick's share of its range
@@ -40,7 +40,7 @@ type Rule struct {
 	First  int // the first point of savings from which the future is feasible
 }
 
-// Kink is where the borrowing limit stops binding, in a rule on the shared grid: a share of
+// Kink is where the borrowing limit stops binding, in a policy function on the shared grid: a share of
 // the way through a cell. The inverse marginal value there exceeds the grid's by Excess.
 type Kink struct {
 	Cell          int32
@@ -48,9 +48,9 @@ type Kink struct {
 }
 
 // Feasible reports whether any cash is enough.
-func (r *Rule) Feasible() bool { return r != nil && r.Origin <= math.MaxFloat64 }
+func (r *PolicyFunction) Feasible() bool { return r != nil && r.Origin <= math.MaxFloat64 }
 
-// Units are what the rules of one age share.
+// Units are what the policy functions of one age share.
 type Units struct {
 	Curve *utility.CRRA
 	Cash  *vecmath.Grid
@@ -92,8 +92,8 @@ func (u *Units) reshifted(stored, gap float64) float64 {
 	return u.Curve.Inverse(u.Curve.At(stored) + gap/u.Scale)
 }
 
-// Locate finds the places of cash − offset in a rule.
-func (u *Units) Locate(places *vecmath.Places, r *Rule, cash []float64, offset float64) {
+// Locate finds the places of cash − offset in a policy function.
+func (u *Units) Locate(places *vecmath.Places, r *PolicyFunction, cash []float64, offset float64) {
 	if r.Knots != nil {
 		places.Search(r.Knots, cash, offset+r.Origin)
 	} else {
@@ -101,39 +101,39 @@ func (u *Units) Locate(places *vecmath.Places, r *Rule, cash []float64, offset f
 	}
 }
 
-// Mix is a weighted sum of rules: the rule at a state between grid points. The
-// rules are joined at equal spare cash, so a bound on cash moves smoothly with the state.
+// Mix is a weighted sum of policy functions: the policy function at a state between grid points. The
+// policy functions are joined at equal spare cash, so a bound on cash moves smoothly with the state.
 type Mix struct {
 	Origin, Least, Shift float64
 
-	rules   []*Rule
-	weights []float64
-	rows    [][]float64
+	functions []*PolicyFunction
+	weights   []float64
+	rows      [][]float64
 }
 
 // Reset empties the mix.
-func (m *Mix) Reset() { m.rules, m.weights = m.rules[:0], m.weights[:0] }
+func (m *Mix) Reset() { m.functions, m.weights = m.functions[:0], m.weights[:0] }
 
-// Add adds a rule. One that is infeasible makes the mix so.
-func (m *Mix) Add(r *Rule, weight float64) {
+// Add adds a policy function. One that is infeasible makes the mix so.
+func (m *Mix) Add(r *PolicyFunction, weight float64) {
 	switch {
 	case !r.Feasible():
 		m.Origin = math.Inf(1)
-	case len(m.rules) == 0:
+	case len(m.functions) == 0:
 		m.Origin, m.Least, m.Shift = r.Origin, r.Least, r.Shift
 	case m.Feasible(): // summing differences keeps equal numbers exact
-		first := m.rules[0]
+		first := m.functions[0]
 		m.Origin += weight * (r.Origin - first.Origin)
 		m.Least += weight * (r.Least - first.Least)
 		m.Shift += weight * (r.Shift - first.Shift)
 	}
-	m.rules, m.weights = append(m.rules, r), append(m.weights, weight)
+	m.functions, m.weights = append(m.functions, r), append(m.weights, weight)
 }
 
-// Feasible reports whether all the rules are.
+// Feasible reports whether all the policy functions are.
 func (m *Mix) Feasible() bool { return m.Origin <= math.MaxFloat64 }
 
-// Part is one of a rule's functions.
+// Part is one of the series that a [PolicyFunction] holds.
 type Part int
 
 // The parts, which may be joined with |.
@@ -143,7 +143,7 @@ const (
 	InverseMarginal
 )
 
-func (r *Rule) part(p Part) *[]float64 {
+func (r *PolicyFunction) part(p Part) *[]float64 {
 	switch p {
 	case Value:
 		return &r.Value
@@ -153,15 +153,15 @@ func (r *Rule) part(p Part) *[]float64 {
 	return &r.InverseMarginal
 }
 
-var infeasible = &Rule{Origin: math.Inf(1)}
+var infeasible = &PolicyFunction{Origin: math.Inf(1)}
 
-// Blend returns the mix as one rule with the given parts, built in scratch if need be.
-func (m *Mix) Blend(scratch *Rule, parts Part) *Rule {
+// Blend returns the mix as one policy function with the given parts, built in scratch if need be.
+func (m *Mix) Blend(scratch *PolicyFunction, parts Part) *PolicyFunction {
 	switch {
 	case !m.Feasible():
 		return infeasible
-	case len(m.rules) == 1:
-		return m.rules[0]
+	case len(m.functions) == 1:
+		return m.functions[0]
 	}
 	scratch.Origin, scratch.Least, scratch.Shift = m.Origin, m.Least, m.Shift
 	for p := Value; p <= parts; p <<= 1 {
@@ -169,7 +169,7 @@ func (m *Mix) Blend(scratch *Rule, parts Part) *Rule {
 			continue
 		}
 		m.rows = m.rows[:0]
-		for _, r := range m.rules {
+		for _, r := range m.functions {
 			m.rows = append(m.rows, *r.part(p))
 		}
 		out := scratch.part(p)
@@ -183,12 +183,12 @@ func (m *Mix) Blend(scratch *Rule, parts Part) *Rule {
 func (m *Mix) At(u *Units, p Part, spare float64) float64 {
 	var cell int
 	var share, low, high float64
-	if knots := m.rules[0].Knots; knots != nil {
+	if knots := m.functions[0].Knots; knots != nil {
 		cell, share = vecmath.SearchOne(knots, spare)
 	} else {
 		cell, share = u.Cash.Cell(spare)
 	}
-	for k, r := range m.rules {
+	for k, r := range m.functions {
 		pair := (*[2]float64)((*r.part(p))[cell:])
 		low += m.weights[k] * pair[0]
 		high += m.weights[k] * pair[1]
@@ -198,8 +198,8 @@ func (m *Mix) At(u *Units, p Part, spare float64) float64 {
 
 // Sharpen restores the kinks of a mix to the inverse marginal values that were read from
 // its blend at some places in order, wherever the stored value there is the blend's.
-func (m *Mix) Sharpen(blend *Rule, places *vecmath.Places, stored, inverseMarginal []float64) {
-	for k, r := range m.rules {
+func (m *Mix) Sharpen(blend *PolicyFunction, places *vecmath.Places, stored, inverseMarginal []float64) {
+	for k, r := range m.functions {
 		kink := &r.Kink
 		if kink.Excess == 0 || places.Cells[0] > kink.Cell {
 			continue
