@@ -13,7 +13,7 @@ import (
 // reuses its memory. Only methods that change it are unsafe to call at once.
 type Policy struct {
 	problem   *Problem
-	functions *functions
+	functions *agePolicies
 	entrants  []Entrant // its points, if it is entered
 	entered   bool
 	immortal  bool
@@ -35,7 +35,7 @@ func (p *Problem) Backward(ctx context.Context, age int, after, before []float64
 		return fmt.Errorf("the continuation values around age %d have %d and %d numbers, and need %d and %d", age, len(before), len(after), p.Values(age), p.Values(age+1))
 	}
 	if policy.functions == nil {
-		policy.functions = new(functions)
+		policy.functions = new(agePolicies)
 	}
 	*policy = Policy{problem: p, functions: policy.functions}
 	if p.entersAt(age) {

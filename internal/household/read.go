@@ -74,7 +74,7 @@ type reading struct {
 
 // lookup is the value and the policy in one state, at one level of cash.
 type lookup struct {
-	functions     *functions
+	functions     *agePolicies
 	state         State
 	cash          float64
 	value, policy float64

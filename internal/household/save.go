@@ -10,8 +10,8 @@ import (
 	"github.com/hearth-econ/hearth/internal/maths/finite"
 )
 
-// functions are the policy and value functions of one age.
-type functions struct {
+// agePolicies are the policy and value functions of one age.
+type agePolicies struct {
 	stage.Units
 	age    int
 	rows   *rows
@@ -30,7 +30,7 @@ type functions struct {
 // between grid points mix them. Otherwise each keeps its own knots, and is exact there.
 func (l *Layout) tabled() bool { return len(l.Axes) > 0 }
 
-func (r *functions) prepare(p *Problem, age int) {
+func (r *agePolicies) prepare(p *Problem, age int) {
 	r.Units = stage.Units{Curve: p.Curve, Cash: p.cash}
 	r.age, r.rows = age, p.rowsAt(age)
 	r.saving = stage.Resized(r.saving, len(r.rows.Cells))
@@ -46,17 +46,17 @@ func (r *functions) prepare(p *Problem, age int) {
 	r.linkTables()
 }
 
-func (r *functions) linkTables() {
+func (r *agePolicies) linkTables() {
 	n := len(r.Cash.Points())
 	for row := range r.saving {
 		r.saving[row].Value, r.saving[row].Policy = r.tables[2*row*n:][:n], r.tables[(2*row+1)*n:][:n]
 	}
 }
 
-func (r *functions) resetPicks() { r.picks.reset(32*len(r.saving)*len(r.Cash.Points()) + 1<<22) }
+func (r *agePolicies) resetPicks() { r.picks.reset(32*len(r.saving)*len(r.Cash.Points()) + 1<<22) }
 
 // dropMarginals gives up the marginal values of tables, for another age to use.
-func (r *functions) dropMarginals() (memory []float64) {
+func (r *agePolicies) dropMarginals() (memory []float64) {
 	memory, r.marginals = r.marginals, nil
 	for row := 0; memory != nil && row < len(r.saving); row++ {
 		r.saving[row].InverseMarginal = nil
@@ -65,7 +65,7 @@ func (r *functions) dropMarginals() (memory []float64) {
 }
 
 // save solves the saving stage of every row, given the continuation value after it.
-func (p *Problem) save(ctx context.Context, age int, after []float64, r *functions) error {
+func (p *Problem) save(ctx context.Context, age int, after []float64, r *agePolicies) error {
 	r.prepare(p, age)
 	if len(r.saving) == 0 {
 		return nil
@@ -90,7 +90,7 @@ func (p *Problem) save(ctx context.Context, age int, after []float64, r *functio
 	})
 }
 
-func (r *functions) findAlike(l *Layout) {
+func (r *agePolicies) findAlike(l *Layout) {
 	r.alike = stage.Resized(r.alike, l.Blocks)
 	clear(r.alike)
 	block := -1

@@ -66,7 +66,7 @@ func (p *Problem) Solve(ctx context.Context) (*Solution, error) {
 	values := [2][]float64{make([]float64, most), make([]float64, most)}
 	var after, marginals []float64
 	for age := p.Last + 1; age >= p.First; age-- {
-		policy := &Policy{functions: &functions{marginals: marginals}}
+		policy := &Policy{functions: &agePolicies{marginals: marginals}}
 		var before []float64
 		if age > p.First {
 			before = values[age%2][:p.Values(age)]

@@ -47,7 +47,7 @@ func (p *Problem) Restore(stored Stored) (*Solution, error) {
 	}
 	sol := &Solution{Problem: p, Iterations: stored.Iterations}
 	for t, age := range stored.Ages {
-		r := &functions{
+		r := &agePolicies{
 			Units: stage.Units{Curve: p.Curve, Cash: p.cash, Scale: age.Scale},
 			age:   p.First + t, rows: p.rowsAt(p.First + t), saving: age.Functions, uneven: age.Uneven, equalShift: age.EqualShift,
 		}

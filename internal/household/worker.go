@@ -13,7 +13,7 @@ import (
 type worker struct {
 	*Problem
 	front     Front
-	functions *functions
+	functions *agePolicies
 
 	// For saving.
 	saver stage.Saver
@@ -47,7 +47,7 @@ type worker struct {
 	chooser Chooser
 }
 
-func (p *Problem) borrow(r *functions) *worker {
+func (p *Problem) borrow(r *agePolicies) *worker {
 	w, _ := p.workers.Get().(*worker)
 	if w == nil {
 		w = new(worker)
@@ -66,7 +66,7 @@ func (w *worker) release() {
 }
 
 // each runs tasks on the context's workers.
-func (p *Problem) each(ctx context.Context, r *functions, tasks int, task func(w *worker, i int) error) error {
+func (p *Problem) each(ctx context.Context, r *agePolicies, tasks int, task func(w *worker, i int) error) error {
 	return work.Each(ctx, tasks, func(_, i int) error {
 		w := p.borrow(r)
 		err := task(w, i)
