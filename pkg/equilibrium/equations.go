@@ -111,13 +111,15 @@ func (e equation) compute(inputs, outputs []float64) error {
 	return nil
 }
 
-func (e equation) derivatives(at []float64, input int) ([]float64, error) {
-	for _, partial := range e.gradient {
-		if partial.Leaf == e.leaves[input] {
-			return []float64{e.eval(partial.Formula, at)}, nil
+func (e equation) derivativesAt(at []float64) func(input int) ([]float64, error) {
+	return func(input int) ([]float64, error) {
+		for _, partial := range e.gradient {
+			if partial.Leaf == e.leaves[input] {
+				return []float64{e.eval(partial.Formula, at)}, nil
+			}
 		}
+		return []float64{0}, nil
 	}
-	return []float64{0}, nil
 }
 
 func (e equation) scales(at []float64) []float64 { return []float64{e.largestTerm(e.formula, at)} }

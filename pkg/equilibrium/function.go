@@ -95,8 +95,14 @@ func (f Function) scales(at []float64) []float64 {
 	return scales
 }
 
+// derivativesAt measures the outputs' terms once, for all the inputs.
+func (f Function) derivativesAt(at []float64) func(input int) ([]float64, error) {
+	scales := f.scales(at)
+	return func(input int) ([]float64, error) { return f.derivatives(at, scales, input) }
+}
+
 // derivatives takes central differences.
-func (f Function) derivatives(at []float64, input int) ([]float64, error) {
+func (f Function) derivatives(at, scales []float64, input int) ([]float64, error) {
 	const step = 1e-6
 	up, down := make([]float64, len(f.Outputs)), make([]float64, len(f.Outputs))
 	evaluate := func(h float64) error {
@@ -106,7 +112,6 @@ func (f Function) derivatives(at []float64, input int) ([]float64, error) {
 		moved[input] = at[input] - h
 		return errors.Join(err, f.compute(moved, down))
 	}
-	scales := f.scales(at)
 	h := newton.Widen(step*newton.Size(at[input]), step/10, func(h float64) (float64, error) {
 		err := evaluate(h)
 		return newton.LargestChange(up, down, scales), err
@@ -127,8 +132,8 @@ type pointwise struct {
 // formula is an equation or a [Function].
 type formula interface {
 	compute(inputs, outputs []float64) error
-	// derivatives are those of every output, with respect to one input.
-	derivatives(at []float64, input int) ([]float64, error)
+	// derivativesAt gives the derivatives of every output at a point, with respect to one input.
+	derivativesAt(at []float64) func(input int) ([]float64, error)
 	// scales are the sizes of the largest term in each output.
 	scales(at []float64) []float64
 }
@@ -175,10 +180,14 @@ func (p pointwise) jacobians(_ context.Context, at *solved, r request) ([][]*mat
 	for o := range jacobians {
 		jacobians[o] = make([]*matrix.Matrix, len(r.inputs))
 	}
+	differentiate := make([]func(input int) ([]float64, error), len(points))
+	for t, point := range points {
+		differentiate[t] = p.derivativesAt(point)
+	}
 	for i, input := range r.inputs {
 		diagonals := make([][]float64, len(r.outputs))
-		for _, point := range points {
-			derivatives, err := p.derivatives(point, input)
+		for t, point := range points {
+			derivatives, err := differentiate[t](input)
 			if err != nil {
 				return nil, err
 			}
