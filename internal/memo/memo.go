@@ -8,10 +8,10 @@ import (
 	"fmt"
 	"os"
 	"reflect"
-	"strings"
 	"sync"
 
 	"github.com/hearth-econ/hearth/internal/cells/replay"
+	"github.com/hearth-econ/hearth/internal/command/program"
 	"github.com/hearth-econ/hearth/internal/memo/codeid"
 	"github.com/hearth-econ/hearth/internal/memo/plain"
 	"github.com/hearth-econ/hearth/internal/warn"
@@ -69,7 +69,7 @@ func findEntry(ctx context.Context, name string, key any, result reflect.Type, c
 		return nil, nil // a paper's parameters hold a user's function, whose captured values cannot be seen
 	case err != nil:
 		return nil, fmt.Errorf("the key cannot be used: %w; make it a struct of numbers and text", err)
-	case inTest() && os.Getenv("HEARTH_CACHE") == "":
+	case program.IsTest() && os.Getenv("HEARTH_CACHE") == "":
 		return nil, nil
 	}
 	limit, err := sizeLimit()
@@ -88,8 +88,6 @@ func findEntry(ctx context.Context, name string, key any, result reflect.Type, c
 	id := sha256.Sum256(fmt.Appendf(nil, "%q %s %s %d %s", name, result, fingerprint, work.Seed(ctx), code))
 	return newEntry(folder, id, limit), nil
 }
-
-func inTest() bool { return strings.HasSuffix(strings.TrimSuffix(os.Args[0], ".exe"), ".test") }
 
 var memoWarning sync.Once
 

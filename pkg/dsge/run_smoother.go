@@ -8,10 +8,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/hearth-econ/hearth/internal/equations/expr"
 	"github.com/hearth-econ/hearth/internal/equations/modfile"
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/internal/warn"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/dense"
 	"github.com/hearth-econ/hearth/pkg/dsge/internal/symbolic"
@@ -167,7 +166,7 @@ func (r *runner) forecast(ctx context.Context, c modfile.Command) error {
 	if err != nil {
 		return err
 	}
-	states := dense.Of(1, len(start), floats.SubTo(make([]float64, len(start)), start, e.Steady)).PickColumns(e.States).Data
+	states := dense.Of(1, len(start), linalg.Difference(start, e.Steady)).PickColumns(e.States).Data
 	if c.Variables == nil {
 		c.Variables = dense.Indices(0, len(r.file.Endo))
 	}

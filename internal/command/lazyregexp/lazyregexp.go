@@ -3,21 +3,19 @@
 package lazyregexp
 
 import (
-	"os"
 	"regexp"
-	"strings"
 	"sync"
+
+	"github.com/hearth-econ/hearth/internal/command/program"
 )
 
 // A Regexp has the methods of [regexp.Regexp] that hearth uses.
 type Regexp struct{ compiled func() *regexp.Regexp }
 
-var inTest = len(os.Args) > 0 && strings.HasSuffix(strings.TrimSuffix(os.Args[0], ".exe"), ".test")
-
 // New is [regexp.MustCompile], put off. A test compiles at once, so that it finds any faulty pattern.
 func New(pattern string) *Regexp {
 	r := &Regexp{sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })}
-	if inTest {
+	if program.IsTest() {
 		r.compiled()
 	}
 	return r

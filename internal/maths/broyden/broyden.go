@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/optimize"
 )
 
@@ -48,7 +49,7 @@ func (s *Solver) Solve(ctx context.Context, f func(x, residuals []float64) error
 		if f(next, residuals) != nil {
 			break
 		}
-		s.update(step, floats.SubTo(make([]float64, len(r)), residuals, r))
+		s.update(step, linalg.Difference(residuals, r))
 		x, r = next, residuals
 	}
 	found, err := optimize.System(ctx, f, best, settings)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/hearth-econ/hearth/internal/maths/linalg"
 	"github.com/hearth-econ/hearth/pkg/numeric"
 	"github.com/hearth-econ/hearth/pkg/run"
 )
@@ -243,7 +244,7 @@ func simulationCovariance(ctx context.Context, types []coupleType, n int) ([][]f
 			without := all // with the type's mean batch in place of this one
 			without.addScaled(-c.share*c.yearWeight(), batch)
 			without.addScaled(c.share/batches, &lives[place].all)
-			change := floats.SubTo(make([]float64, n), without.moments()[:n], centre)
+			change := linalg.Difference(without.moments()[:n], centre)
 			for i, row := range covariance {
 				floats.AddScaled(row, change[i]*batches/(batches-1), change)
 			}
